@@ -1,0 +1,1 @@
+"""Benchmarks for rhythm and structure in music."""

@@ -1,0 +1,1 @@
+"""Audio to estimates: the papers' methods, null systems and our own."""

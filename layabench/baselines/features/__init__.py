@@ -1,0 +1,1 @@
+"""Features as pure functions of audio or arrays. Time is the first axis."""

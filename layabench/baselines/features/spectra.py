@@ -1,0 +1,90 @@
+"""Short-time spectra, computed block by block so that memory does not follow length."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+_FRAMES_AT_ONCE = 256
+
+
+def hann(size: int) -> NDArray[np.float32]:
+    """The periodic Hann window."""
+    return np.hanning(size + 1)[:-1].astype(np.float32)
+
+
+def frame_blocks(
+    blocks: Iterable[NDArray[np.float32]], *, size: int, hop: float
+) -> Iterator[NDArray[np.float32]]:
+    """Cut a stream of samples into frames; yield arrays of shape (frames, size).
+
+    Frame ``k`` is centred on sample ``floor(k * hop)``, so the hop may be fractional. The signal
+    is padded with zeros, and ``n`` samples give every frame centred at or before sample ``n``.
+    """
+    buffer = np.zeros(size // 2, np.float32)
+    offset = next_frame = 0
+    for block in chain(blocks, [np.zeros(size - size // 2, np.float32)]):
+        buffer = np.concatenate([buffer, block])
+        last_start = offset + len(buffer) - size
+        starts = (np.arange(next_frame, last_start // hop + 2) * hop).astype(np.intp)
+        starts = starts[starts <= last_start] - offset
+        for first in range(0, len(starts), _FRAMES_AT_ONCE):
+            yield sliding_window_view(buffer, size)[starts[first : first + _FRAMES_AT_ONCE]]
+        next_frame += len(starts)
+        consumed = min(int(next_frame * hop) - offset, len(buffer))
+        buffer, offset = buffer[consumed:], offset + consumed
+
+
+def spectrum_blocks(
+    blocks: Iterable[NDArray[np.float32]], *, size: int, hop: float, n_fft: int | None = None
+) -> Iterator[NDArray[np.complex64]]:
+    """Yield Hann-windowed spectra of shape (frames, n_fft // 2 + 1), framed as `frame_blocks`."""
+    from scipy import fft
+
+    window = hann(size)
+    for frames in frame_blocks(blocks, size=size, hop=hop):
+        frames *= window
+        yield fft.rfft(frames, n_fft or size, axis=1)
+
+
+def with_history(blocks: Iterable[NDArray], frames: int) -> Iterator[NDArray]:
+    """Put the previous ``frames`` rows before each block, for differences across blocks.
+
+    The first row stands in for those before the start, so the start is no onset.
+    """
+    history = None
+    for block in blocks:
+        if history is None:
+            history = np.repeat(block[:1], frames, axis=0)
+        joined = np.concatenate([history, block])
+        history = joined[len(joined) - frames :]
+        yield joined
+
+
+def mel_filters(
+    sample_rate: int, n_fft: int, bands: int, *, low: float = 0.0, high: float | None = None
+) -> NDArray[np.float32]:
+    """Slaney's mel filters of unit area, shape (bins, bands): librosa's, without its import."""
+    linear_step, log_step, knee = 200 / 3, np.log(6.4) / 27, 15.0
+    limits = np.array([low, high or sample_rate / 2])
+    mels = np.where(
+        limits < 1000,
+        limits / linear_step,
+        knee + np.log(np.maximum(limits, 1000) / 1000) / log_step,
+    )
+    steps = np.linspace(mels[0], mels[1], bands + 2)
+    edges = np.where(steps < knee, steps * linear_step, 1000 * np.exp(log_step * (steps - knee)))
+    triangles = triangular_filters(edges, sample_rate, n_fft)
+    return (triangles * 2 / (edges[2:] - edges[:-2])).astype(np.float32)
+
+
+def triangular_filters(edges: NDArray, sample_rate: int, n_fft: int) -> NDArray[np.float32]:
+    """Triangles of height 1, each on three successive ``edges`` in Hz; shape (bins, filters)."""
+    frequencies = np.fft.rfftfreq(n_fft, 1 / sample_rate)[:, None]
+    rising = (frequencies - edges[:-2]) / (edges[1:-1] - edges[:-2])
+    falling = (edges[2:] - frequencies) / (edges[2:] - edges[1:-1])
+    return np.maximum(0, np.minimum(rising, falling)).astype(np.float32)
