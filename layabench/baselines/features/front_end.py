@@ -1,0 +1,144 @@
+"""The four arrays from which songs are segmented, laid out as features files store them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import tee
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from layabench.baselines.features.onsets import ONSET_RATE, complex_domain, superflux
+from layabench.baselines.features.spectra import mel_filters, spectrum_blocks
+from layabench.errors import unknown_name
+from layabench.loaders.audio import Recording
+
+__all__ = ["FRAME_RATE", "chroma_filters", "front_end", "levelled_blocks"]
+
+#: Frames a second of ``log_mel`` and ``chroma``.
+FRAME_RATE = 10
+
+_Blocks = Iterable[NDArray[np.float32]]
+
+# Close to the usual 22,050 Hz, and every hop is a whole number of samples.
+_SAMPLE_RATE = 22000
+_LEVEL = 0.12
+_RANGE_DB = 80
+_MEL_FRAMES = 5
+_TUNINGS = (0.0, -0.2, 0.2, -0.4, 0.4)
+
+
+def front_end(recording: Recording, names: Sequence[str]) -> dict[str, Any]:
+    """Compute the named arrays, and ``duration`` in seconds. Frame 0 is centred on 0 s.
+
+    ================== ======== ====== ==================================================
+    ``superflux``      (n,)     100 Hz scaled to peak 1
+    ``complex_domain`` (n,)     100 Hz scaled to peak 1
+    ``log_mel``        (40, n)  10 Hz  dB, 0 to 7 kHz, within 80 dB of the loudest value
+    ``chroma``         (12, n)  10 Hz  of magnitudes, from C; each frame scaled to peak 1
+    ================== ======== ====== ==================================================
+
+    >>> tone = Recording.from_array(np.sin(2 * np.pi * 440 * np.arange(8000) / 8000), 8000)
+    >>> chroma = front_end(tone, ["chroma"])["chroma"]
+    >>> chroma.shape, int(chroma[:, 5].argmax())
+    ((12, 11), 9)
+    """
+    for name in names:
+        if name not in _ANALYSES:
+            raise unknown_name("feature", name, _ANALYSES)
+    copies = tee(levelled_blocks(recording, _SAMPLE_RATE), len(names))
+    streams = {
+        name: _ANALYSES[name][0](copy, _SAMPLE_RATE)
+        for name, copy in zip(names, copies, strict=True)
+    }
+    parts: dict[str, list[NDArray]] = {name: [] for name in names}
+    seconds = dict.fromkeys(names, 0.0)
+    while seconds:
+        # Advancing the stream that is furthest behind keeps the shared buffer short.
+        name = min(seconds, key=seconds.__getitem__)
+        if (part := next(streams[name], None)) is None:
+            del seconds[name]
+        else:
+            parts[name].append(part)
+            seconds[name] += len(part) / _ANALYSES[name][1]
+    arrays = {name: _ANALYSES[name][2](np.concatenate(parts.pop(name))) for name in names}
+    return {**arrays, "duration": recording.duration}
+
+
+def levelled_blocks(recording: Recording, sample_rate: int) -> Iterator[NDArray[np.float32]]:
+    """Yield the samples without their offset and at one RMS level, so that gain does not matter.
+
+    >>> quiet = Recording.from_array([0.501, 0.499] * 4000, 8000)
+    >>> round(float(next(levelled_blocks(quiet, 8000))[0]), 2)
+    0.12
+    """
+    sums = np.zeros(3)
+    for block in recording.blocks():
+        samples = block.astype(float)
+        sums += len(samples), samples.sum(), samples @ samples
+    offset, power = sums[1:] / sums[0]
+    variance = power - offset**2
+    # What is left of a constant signal is rounding error, which must not be amplified.
+    gain = _LEVEL / np.sqrt(variance) if variance > 1e-10 * power else 0.0
+    for block in recording.blocks(sample_rate):
+        yield (block - np.float32(offset)) * np.float32(gain)
+
+
+def chroma_filters(sample_rate: int, n_fft: int, *, tuning: float = 0.0) -> NDArray[np.float32]:
+    """Gaussian pitch-class weights that favour the octaves near 880 Hz; shape (bins, 12).
+
+    These are librosa's weights. ``tuning`` is the deviation from A 440 Hz in semitones.
+
+    >>> int(chroma_filters(22000, 2200)[44].argmax())  # 440 Hz is A
+    9
+    """
+    pitch = 12 * np.log2(np.arange(1, n_fft // 2 + 2) * sample_rate / n_fft / 27.5) - tuning
+    pitch = np.r_[pitch[0] - 18, pitch][:, None]
+    width, pitch = np.maximum(np.diff(pitch, axis=0), 1), pitch[:-1]
+    distance = (pitch - np.arange(3, 15) + 6) % 12 - 6
+    weights = np.exp(-2 * (distance / width) ** 2)
+    weights /= np.linalg.norm(weights, axis=1, keepdims=True)
+    return (weights * np.exp(-0.5 * ((pitch / 12 - 5) / 2) ** 2)).astype(np.float32)
+
+
+def _mel_power(blocks: _Blocks, sample_rate: int) -> Iterator[NDArray]:
+    filters = mel_filters(sample_rate, 2048, 40, high=7000)
+    hop = sample_rate / (FRAME_RATE * _MEL_FRAMES)
+    for spectrum in spectrum_blocks(blocks, size=2048, hop=hop):
+        yield np.abs(spectrum) ** 2 @ filters
+
+
+def _pooled_decibels(power: NDArray) -> NDArray:
+    floor = max(power.max() * 10 ** (-_RANGE_DB / 10), 1e-10)
+    centres = np.arange(0, len(power), _MEL_FRAMES)
+    total = sum(
+        10 * np.log10(np.maximum(power.take(centres + shift, axis=0, mode="clip"), floor))
+        for shift in np.arange(_MEL_FRAMES) - _MEL_FRAMES // 2
+    )
+    return np.transpose(total) / _MEL_FRAMES
+
+
+def _chroma_at_each_tuning(blocks: _Blocks, sample_rate: int) -> Iterator[NDArray]:
+    filters = np.hstack([chroma_filters(sample_rate, 4096, tuning=each) for each in _TUNINGS])
+    bins = 8000 * 4096 // sample_rate
+    for spectrum in spectrum_blocks(blocks, size=4096, hop=sample_rate / FRAME_RATE):
+        yield (np.abs(spectrum[:, :bins]) @ filters[:bins]).reshape(-1, len(_TUNINGS), 12)
+
+
+def _best_tuned(chromas: NDArray) -> NDArray:
+    sharpest = chromas.std(axis=2).sum(axis=0).argmax()
+    return _to_peak_one(chromas[:, sharpest].T)
+
+
+def _to_peak_one(values: NDArray) -> NDArray:
+    return values / np.maximum(values.max(axis=0), 1e-20)
+
+
+# The stream of frames, its rate in Hz, and what is done once all frames are known.
+_ANALYSES: dict[str, tuple[Callable[..., Iterator[NDArray]], int, Callable[..., NDArray]]] = {
+    "superflux": (superflux, ONSET_RATE, _to_peak_one),
+    "complex_domain": (complex_domain, ONSET_RATE, _to_peak_one),
+    "log_mel": (_mel_power, FRAME_RATE * _MEL_FRAMES, _pooled_decibels),
+    "chroma": (_chroma_at_each_tuning, FRAME_RATE, _best_tuned),
+}

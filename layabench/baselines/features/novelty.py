@@ -1,0 +1,93 @@
+"""Foote's checkerboard novelty, in time and memory that grow linearly with length."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = ["checkerboard_novelty", "contrast_novelty", "standardised", "unit_rows"]
+
+_COLUMNS_AT_ONCE = 16
+
+
+def checkerboard_novelty(features: NDArray, *, size: int) -> NDArray[np.float64]:
+    """Correlate a Gaussian checkerboard with the matrix of Euclidean distances between frames.
+
+    Only the diagonals that the kernel reads are computed. Value ``t`` is the weighted mean
+    distance across the boundary before frame ``t``, less that within the two sides.
+
+    Parameters
+    ----------
+    features
+        Shape (frames, dimensions). They are mirrored at both ends, so an end is no change.
+    size
+        The kernel's width in frames, an even number.
+
+    >>> step = np.repeat([[0.0], [3.0]], 10, axis=0)
+    >>> novelty = checkerboard_novelty(step, size=8)
+    >>> int(novelty.argmax()), round(float(novelty.max()), 6)
+    (10, 3.0)
+    """
+    taper = _signed_taper(size)
+    padded = _mirrored(features, size)
+    novelty = np.zeros(len(features))
+    for lag in range(1, size):
+        difference = padded[lag:] - padded[:-lag]
+        diagonal = np.sqrt(np.einsum("ij,ij->i", difference, difference))
+        novelty -= np.correlate(diagonal, taper[lag:] * taper[:-lag], "valid")
+    return novelty
+
+
+def contrast_novelty(features: NDArray, *, size: int) -> NDArray[np.float64]:
+    """`checkerboard_novelty` for half the squared Euclidean distance, which needs no matrix.
+
+    The kernel is an outer product, so the result is half the squared distance between the
+    weighted means of the two sides, and its cost does not depend on ``size``. For centred
+    rows of unit length, the distance is the correlation distance.
+
+    >>> step = np.repeat([[1.0, 0.0], [0.0, 1.0]], 10, axis=0)
+    >>> round(float(contrast_novelty(step, size=8)[10]), 6)
+    1.0
+    """
+    from scipy import fft
+
+    n_fft = fft.next_fast_len(len(features) + size, real=True)
+    kernel = fft.rfft(_signed_taper(size)[::-1], n_fft)[:, None]
+    novelty = np.zeros(len(features))
+    for first in range(0, features.shape[1], _COLUMNS_AT_ONCE):
+        padded = _mirrored(features[:, first : first + _COLUMNS_AT_ONCE], size).astype(float)
+        change = fft.irfft(fft.rfft(padded, n_fft, axis=0) * kernel, n_fft, axis=0)
+        novelty += 0.5 * (change[size - 1 : len(padded)] ** 2).sum(axis=1)
+    return novelty
+
+
+def standardised(features: NDArray) -> NDArray:
+    """Give each column zero mean and unit variance. One that does not vary becomes zero.
+
+    >>> standardised(np.array([[1.0, 5.0], [3.0, 5.0]])).tolist()
+    [[-1.0, 0.0], [1.0, 0.0]]
+    """
+    mean = features.mean(axis=0, dtype=float).astype(features.dtype)
+    centred = features - mean
+    spread = centred.std(axis=0)
+    return centred / np.where(spread > 1e-5 * np.abs(mean), spread, np.inf)
+
+
+def unit_rows(features: NDArray) -> NDArray:
+    """Scale each row to unit length, leaving rows of zeros as they are.
+
+    >>> unit_rows(np.array([[3.0, 4.0], [0.0, 0.0]])).tolist()
+    [[0.6, 0.8], [0.0, 0.0]]
+    """
+    return features / np.maximum(np.linalg.norm(features, axis=-1, keepdims=True), 1e-20)
+
+
+def _signed_taper(size: int) -> NDArray[np.float64]:
+    """The vector whose outer product is the kernel: it ends at two standard deviations."""
+    position = (np.arange(size) + 0.5) / size * 2 - 1
+    gaussian = np.exp(-2 * position**2)
+    return np.sign(position) * gaussian * 2 / gaussian.sum()
+
+
+def _mirrored(features: NDArray, size: int) -> NDArray:
+    return np.pad(features, ((size // 2, size // 2 - 1), (0, 0)), mode="symmetric")
