@@ -1,0 +1,1 @@
+"""Tasks, metrics, statistics, system adapters, the runner and the result store."""

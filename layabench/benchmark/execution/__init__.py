@@ -1,0 +1,1 @@
+"""Running systems in processes of their own, on one machine or many."""

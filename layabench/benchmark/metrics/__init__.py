@@ -1,0 +1,1 @@
+"""Metrics as pure functions, reference first. Each returns its values by name."""

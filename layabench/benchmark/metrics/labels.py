@@ -1,0 +1,185 @@
+"""Label metrics, equal to those of `mir_eval.segment`, from one table of label overlaps.
+
+The estimate is cropped and padded to the reference. Labels match whatever their case, and gaps
+share one label. No frame is ever built, so cost follows the number of sections.
+
+References
+----------
+Levy and Sandler, "Structural segmentation of musical audio by constrained clustering", IEEE
+TASLP 16(2), 2008 (pairwise). Lukashevich, "Towards quantitative measures of evaluating song
+segmentation", ISMIR 2008 (over- and under-segmentation). Rosenberg and Hirschberg, "V-measure",
+EMNLP 2007.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from layabench.annotations import Sections
+from layabench.benchmark.metrics.alignment import f_measure, fit_span, label_codes
+
+__all__ = ["agreement"]
+
+NAMES = (
+    "pairwise_f",
+    "pairwise_precision",
+    "pairwise_recall",
+    "rand",
+    "adjusted_rand",
+    "mutual_information",
+    "adjusted_mutual_information",
+    "normalized_mutual_information",
+    "over_segmentation",
+    "under_segmentation",
+    "nce_f",
+    "v_measure",
+    "v_precision",
+    "v_recall",
+)
+_Array = NDArray[np.float64]
+
+
+def agreement(
+    reference: Sections, estimate: Sections, *, frame_size: float = 0.1
+) -> dict[str, float]:
+    """All label metrics, on frames of ``frame_size`` seconds or, with 0, on continuous time.
+
+    They are NaN if a side has no labels or the reference is shorter than two frames, and 0 for
+    an empty estimate.
+
+    >>> halves = Sections.from_boundaries([0, 5, 10], ["A", "B"])
+    >>> whole = Sections.from_boundaries([0, 10], ["A"])
+    >>> agreement(halves, whole, frame_size=0)["pairwise_precision"]
+    0.5
+    """
+    end = float(reference.intervals.max(initial=0))
+    if not reference.labels or end < 2 * frame_size:
+        return dict.fromkeys(NAMES, math.nan)
+    if not len(estimate):
+        return dict.fromkeys(NAMES, 0.0)
+    if estimate.labels is None:
+        return dict.fromkeys(NAMES, math.nan)
+    overlaps = _overlaps(fit_span(reference, end), fit_span(estimate, end), end, frame_size)
+    framed = frame_size > 0
+    return _pair_counting(*overlaps, framed) | _information(*overlaps, framed)
+
+
+def _overlaps(
+    reference: Sections, estimate: Sections, end: float, frame_size: float
+) -> tuple[_Array, _Array, _Array]:
+    """The table's occupied cells, its row sums and its column sums."""
+    (true_edges, true_codes), (found_edges, found_codes) = (
+        _runs(sections, end, frame_size) for sections in (reference, estimate)
+    )
+    edges = np.union1d(true_edges, found_edges)
+    lengths = np.diff(edges).astype(float)
+    rows = true_codes[np.searchsorted(true_edges, edges[:-1], side="right") - 1]
+    columns = found_codes[np.searchsorted(found_edges, edges[:-1], side="right") - 1]
+    cells = np.unique(rows * (columns.max() + 1) + columns, return_inverse=True)[1]
+    joint, true, found = (np.bincount(index, lengths) for index in (cells, rows, columns))
+    return joint, true[true > 0], found[found > 0]
+
+
+def _runs(sections: Sections, end: float, frame_size: float) -> tuple[NDArray, NDArray]:
+    """Edges, in frames or seconds, of each section and of the (mostly empty) gap after it."""
+    codes = label_codes((*(sections.labels or ()), "none"))
+    run_codes = np.full(2 * len(sections), codes[-1])
+    run_codes[::2] = codes[:-1]
+    if not frame_size:
+        return sections.intervals.ravel(), run_codes
+    starts, ends = sections.intervals.T
+    first = _frames_before(starts, frame_size)
+    # A frame exactly on a section's end is that section's, unless the next one starts there.
+    stop = _frames_before(np.nextafter(ends, np.inf), frame_size)
+    stop[:-1] = np.minimum(stop[:-1], first[1:])
+    frames = math.floor(end / frame_size)
+    stop[-1] = frames
+    return np.minimum(np.column_stack([first, stop]).ravel(), frames), run_codes
+
+
+def _frames_before(times: _Array, frame_size: float) -> NDArray[np.int64]:
+    """Count frames before each time. mir_eval's frame times are float32, so ours are too."""
+    lowest = np.maximum((times / frame_size).astype(np.int64) - 2, 0)
+    nearby = (lowest[:, None] + np.arange(6)).astype(np.float32) * np.float32(frame_size)
+    return lowest + (nearby < times[:, None]).sum(axis=1)
+
+
+def _pair_counting(joint: _Array, true: _Array, found: _Array, framed: bool) -> dict[str, float]:
+    def pairs(sizes: _Array) -> float:
+        return float((sizes * (sizes - framed)).sum() / 2)
+
+    in_both, in_true, in_found = pairs(joint), pairs(true), pairs(found)
+    in_all = pairs(true.sum(keepdims=True))
+    precision = in_both / in_found if in_found else 0.0
+    recall = in_both / in_true if in_true else 0.0
+    by_chance = in_true * in_found / in_all
+    room = (in_true + in_found) / 2 - by_chance
+    identical = len(joint) == len(true) == len(found)
+    return {
+        "pairwise_f": f_measure(precision, recall),
+        "pairwise_precision": precision,
+        "pairwise_recall": recall,
+        "rand": (in_all + 2 * in_both - in_true - in_found) / in_all,
+        "adjusted_rand": 1.0 if identical else (in_both - by_chance) / room,
+    }
+
+
+def _information(joint: _Array, true: _Array, found: _Array, framed: bool) -> dict[str, float]:
+    h_joint, h_true, h_found = _entropy(joint), _entropy(true), _entropy(found)
+    mutual = max(h_true + h_found - h_joint, 0.0)
+    if len(true) == 1 or len(found) == 1:
+        mutual, adjusted = 0.0, float(len(true) == len(found))
+        normalized = adjusted
+    else:
+        by_chance = _expected_mutual_information(true, found) if framed else 0.0
+        identical = len(joint) == len(true) == len(found)
+        adjusted = 1.0 if identical else (mutual - by_chance) / (max(h_true, h_found) - by_chance)
+        normalized = mutual / math.sqrt(h_true * h_found)
+    over = 1 - (h_found - mutual) / math.log(len(found)) if len(found) > 1 else 0.0
+    under = 1 - (h_true - mutual) / math.log(len(true)) if len(true) > 1 else 0.0
+    over, under = max(over, 0.0), max(under, 0.0)
+    precision = mutual / h_found if h_found else 0.0
+    recall = mutual / h_true if h_true else 0.0
+    return {
+        "mutual_information": mutual,
+        "adjusted_mutual_information": adjusted,
+        "normalized_mutual_information": normalized,
+        "over_segmentation": over,
+        "under_segmentation": under,
+        "nce_f": f_measure(over, under),
+        "v_measure": f_measure(precision, recall),
+        "v_precision": precision,
+        "v_recall": recall,
+    }
+
+
+def _entropy(sizes: _Array) -> float:
+    shares = sizes / sizes.sum()
+    return float(-(shares * np.log(shares)).sum())
+
+
+def _expected_mutual_information(true: _Array, found: _Array) -> float:
+    """The mean over random labellings of the same sizes (Vinh, Epps and Bailey, 2010)."""
+    from scipy.special import gammaln
+
+    total = true.sum()
+    (rows, row_repeats), (columns, column_repeats) = (
+        np.unique(sizes, return_counts=True) for sizes in (true, found)
+    )
+    a, b = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+    # An overlap is hypergeometric; by Bernstein's bound under 1e-17 of it lies beyond `reach`.
+    mean = a * b / total
+    reach = 9 * np.sqrt(mean) + 27
+    low = np.maximum(np.maximum(a + b - total, 1), np.floor(mean - reach))
+    high = np.minimum(np.minimum(a, b), np.ceil(mean + reach))
+    counts = (high - low + 1).astype(int)
+    cell = np.repeat(np.arange(len(a)), counts)
+    n = low[cell] + np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell]
+    margins = gammaln([a + 1, b + 1, total - a + 1, total - b + 1]).sum(axis=0) - gammaln(total + 1)
+    a, b = a[cell], b[cell]
+    tables = gammaln([n + 1, a - n + 1, b - n + 1, total - a - b + n + 1]).sum(axis=0)
+    terms = n / total * np.log(n / mean[cell]) * np.exp(margins[cell] - tables)
+    return float((terms * np.outer(row_repeats, column_repeats).ravel()[cell]).sum())

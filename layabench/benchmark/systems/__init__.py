@@ -1,0 +1,1 @@
+"""Anything that gives estimates, behind one interface."""

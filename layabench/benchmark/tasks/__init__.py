@@ -1,0 +1,20 @@
+"""The tasks. Everything that differs between them lives in these objects."""
+
+from __future__ import annotations
+
+from layabench.benchmark.conventions import Conventions
+from layabench.benchmark.tasks.base import Task
+from layabench.benchmark.tasks.classification import PartsTask, SalienceTask
+from layabench.benchmark.tasks.structure import StructureTask
+from layabench.benchmark.tasks.tempo import TempoTask
+from layabench.errors import unknown_name
+
+TASKS: dict[str, type[Task]] = {
+    task.name: task for task in (TempoTask, StructureTask, SalienceTask, PartsTask)
+}
+
+
+def make_task(name: str, conventions: Conventions | None = None) -> Task:
+    if name not in TASKS:
+        raise unknown_name("task", name, TASKS)
+    return TASKS[name](conventions or Conventions())

@@ -1,0 +1,151 @@
+"""What a task must say, so that runner, store, statistics and leaderboard need not know which."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Literal, TypeVar
+
+from layabench.annotations import Sections, Tempo
+from layabench.benchmark.conventions import Conventions
+from layabench.benchmark.statistics.samples import Array, Sample
+from layabench.errors import UsageError, unknown_name
+from layabench.loaders.dataset import Corpus, Track
+
+Value = TypeVar("Value", Tempo, Sections)
+#: Per-track numbers by name, NaN where undefined.
+Columns = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A metric's name, and what statistics must know of it."""
+
+    name: str
+    #: "hit" is 0 or 1 on a track, "graded" any number; "pooled" has no value on a single track.
+    kind: Literal["hit", "graded", "pooled"] = "graded"
+    #: 1 where higher is better, -1 where lower is, 0 where it only describes.
+    direction: int = 1
+    bounds: tuple[float, float] | None = (0, 1)
+    #: The column that stands for a pooled metric where single tracks are shown or ranked.
+    stand_in: str | None = None
+
+    @property
+    def column(self) -> str:
+        return self.stand_in or self.name
+
+
+class Task(ABC, Generic[Value]):
+    """What an estimate is, how it is read and written, and which metrics apply."""
+
+    name: ClassVar[str]
+    #: What a reference is called in messages.
+    noun: ClassVar[str]
+    #: The fields of `Conventions` that bear on this task's scores.
+    conventions_used: ClassVar[tuple[str, ...]]
+    #: The leaderboard's plots of this task, beyond those of every task.
+    plots: ClassVar[tuple[str, ...]] = ()
+    metrics: tuple[Metric, ...]
+    #: The estimate of a system that gave none.
+    nothing: Value
+
+    def __init__(self, conventions: Conventions) -> None:
+        for setting in fields(conventions):
+            changed = getattr(conventions, setting.name) != setting.default
+            # Both styles are the same thing for a task that has only one.
+            if changed and setting.name not in (*self.conventions_used, "style"):
+                raise UsageError(
+                    f"the {setting.name.replace('_', ' ')} has no bearing on the {self.name} task",
+                    remedy="Leave it out.",
+                )
+        self.conventions = conventions
+
+    @abstractmethod
+    def references(self, track: Track) -> dict[str, Value]:
+        """A track's usable references, by annotator."""
+
+    @abstractmethod
+    def coerce(self, output: object, duration: float) -> Value:
+        """Turn what a system returned for a recording into an estimate."""
+
+    @abstractmethod
+    def read(self, path: Path) -> Value:
+        """Read an estimate from a text or JAMS file."""
+
+    @abstractmethod
+    def format(self, estimate: Value) -> str:
+        """Write an estimate as MIREX asks."""
+
+    @abstractmethod
+    def as_track(self, track_id: str, estimate: Value, system: str) -> Track:
+        """Put an estimate where a reference would be, to be stored as JAMS."""
+
+    @abstractmethod
+    def from_track(self, track: Track) -> Value:
+        """Undo `as_track`."""
+
+    @abstractmethod
+    def encode(self, value: Value) -> Any:
+        """A compact JSON form, which holds what the leaderboard shows."""
+
+    @abstractmethod
+    def decode(self, record: Any) -> Value:
+        """Undo `encode`."""
+
+    @abstractmethod
+    def measure(self, reference: Value, estimate: Value) -> dict[str, float]:
+        """One track's numbers, NaN where undefined."""
+
+    @abstractmethod
+    def headline(self, references: Sequence[Value], corpus: Corpus) -> tuple[str, ...]:
+        """The few metrics to show first on such a data set. The first ranks."""
+
+    @abstractmethod
+    def advice(self, estimate: Value, duration: float | None) -> str | None:
+        """What looks like a mistake in a valid estimate, in words that suit any track."""
+
+    def prepare(self, estimate: Value) -> Value:
+        """The estimate as it is scored and shown."""
+        return estimate
+
+    def lacking(self, estimate: Value) -> set[str]:
+        """The metrics that an estimate of this form cannot have."""
+        return set()
+
+    def across_tracks(self, tracks: Sequence[tuple[Sequence[Value], Value]]) -> Columns:
+        """Per-track numbers that depend on the other tracks too."""
+        return {}
+
+    def sample(self, metric: Metric, columns: Columns) -> Sample | None:
+        """A metric as statistics need it, or None if the columns do not hold it."""
+        if metric.name not in columns:
+            return None
+        return Sample.of_mean(columns[metric.name], metric.bounds)
+
+    def details(self, columns: Columns) -> dict[str, Any]:
+        """A system's results that are no single number, such as a confusion matrix."""
+        return {}
+
+    def strata(self, reference: Value) -> dict[str, float]:
+        """How much of each class a reference holds, for balanced folds."""
+        return {}
+
+    def span(self, reference: Value) -> float | None:
+        """The length of the recording, as far as a reference tells."""
+        return None
+
+    def remarks(self, tracks: Sequence[Track]) -> list[str]:
+        """What a reader should know about how these tracks' references are used."""
+        return []
+
+    def record(self) -> dict[str, Any]:
+        """The conventions in force, for the manifest."""
+        return {name: getattr(self.conventions, name) for name in self.conventions_used}
+
+    def metric(self, name: str) -> Metric:
+        for metric in self.metrics:
+            if metric.name == name:
+                return metric
+        raise unknown_name(f"{self.name} metric", name, (metric.name for metric in self.metrics))

@@ -1,0 +1,83 @@
+"""The structure task: sections, with or without labels, on one level or several."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from layabench.annotations import Sections
+from layabench.benchmark.metrics import boundaries, hierarchy, labels
+from layabench.benchmark.metrics.alignment import fit_span
+from layabench.benchmark.tasks.base import Metric
+from layabench.benchmark.tasks.sectioned import SectionedTask
+from layabench.loaders.dataset import Corpus, Track
+from layabench.loaders.tables import format_sections, read_sections
+
+_UNBOUNDED = ("adjusted_rand", "mutual_information", "adjusted_mutual_information")
+_EDGE_SECONDS = 3
+
+
+class StructureTask(SectionedTask):
+    name = "structure"
+    noun = "section"
+    conventions_used = ("style", "frame_size", "annotator")
+    plots = ("boundary_tolerance",)
+    metrics = (
+        *(
+            Metric(f"{name}_{window}{trimmed}")
+            for window in (3, 0.5, 15)
+            for trimmed in ("", "_trimmed")
+            for name in ("f", "precision", "recall")
+        ),
+        Metric("deviation_ref_to_est", direction=-1, bounds=None),
+        Metric("deviation_est_to_ref", direction=-1, bounds=None),
+        *(Metric(name, bounds=None if name in _UNBOUNDED else (0, 1)) for name in labels.NAMES),
+        *(Metric(name) for name in (*hierarchy.T_NAMES, *hierarchy.L_NAMES)),
+        Metric("boundaries", direction=0, bounds=None),
+    )
+
+    def references(self, track: Track) -> dict[str, Sections]:
+        return {annotator: value for annotator, value in track.sections.items() if len(value)}
+
+    def read(self, path: Path) -> Sections:
+        return read_sections(path)
+
+    def format(self, estimate: Sections) -> str:
+        return format_sections(estimate)
+
+    def matched(self, reference: Sections, estimate: Sections) -> tuple[Sections, Sections]:
+        """The two sides as boundary metrics see them under the conventions."""
+        if self.conventions.style != "mir_eval":
+            return reference, estimate
+        end = self.span(reference)
+        return fit_span(reference, end), fit_span(estimate, end) if len(estimate) else estimate
+
+    def measure(self, reference: Sections, estimate: Sections) -> dict[str, float]:
+        frame_size = self.conventions.frame_size
+        matched = self.matched(reference, estimate)
+        scores = boundaries.detection(*matched) | boundaries.deviation(*matched)
+        scores |= labels.agreement(reference, estimate, frame_size=frame_size)
+        if reference.finer:
+            scores |= hierarchy.t_measure(reference, estimate, frame_size=frame_size)
+            scores |= hierarchy.l_measure(reference, estimate, frame_size=frame_size)
+        return scores | {"boundaries": len(estimate.boundaries) or math.nan}
+
+    def lacking(self, estimate: Sections) -> set[str]:
+        return {*labels.NAMES, *hierarchy.L_NAMES} if estimate.labels is None else set()
+
+    def headline(self, references: Sequence[Sections], corpus: Corpus) -> tuple[str, ...]:
+        inner_boundaries = any(len(reference) > 1 for reference in references)
+        if corpus.indian_concerts and inner_boundaries:
+            first = ("f_15_trimmed", "precision_15_trimmed", "recall_15_trimmed")
+        else:
+            first = ("f_3", "f_0.5", "f_3_trimmed")
+        return (*first, "pairwise_f", "l_measure", "boundaries")
+
+    def advice(self, estimate: Sections, duration: float | None) -> str | None:
+        start, end = estimate.intervals[0, 0], estimate.intervals[-1, 1]
+        if duration and start > _EDGE_SECONDS and end < duration - _EDGE_SECONDS:
+            return (
+                "no boundary at the start or the end; none is added, so include 0 and the duration"
+            )
+        return super().advice(estimate, duration)
