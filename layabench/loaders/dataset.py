@@ -17,6 +17,8 @@ class Note:
     message: str
     path: Path | None = None
     line: int | None = None
+    #: A whole file could not be read, so its track lacks that reference.
+    unreadable: bool = False
 
     def __str__(self) -> str:
         if self.path is None:
