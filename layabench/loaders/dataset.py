@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from layabench.annotations import Beats, Sections, Tempo, TempoSpan
 from layabench.errors import place, unknown_name
@@ -17,8 +18,8 @@ class Note:
     message: str
     path: Path | None = None
     line: int | None = None
-    #: A whole file could not be read, so its track lacks that reference.
-    unreadable: bool = False
+    #: A warning is for the user to look into. An unreadable file costs its track a reference.
+    severity: Literal["repair", "warning", "unreadable"] = "repair"
 
     def __str__(self) -> str:
         if self.path is None:

@@ -38,7 +38,7 @@ def from_jams(
     source: Source | None = None,
     notes: Notes = None,
 ) -> Track:
-    """Read a parsed JAMS file. ``level`` chooses among SALAMI's, and is the coarsest by default."""
+    """Read a parsed JAMS file. Without ``level``, SALAMI's upper one is taken, and all of others."""
     try:
         return _track(document, track_id, level, source, notes)
     except AnnotationError as error:
@@ -126,7 +126,8 @@ def _sections(
     }
     if not any(by_level.values()):
         return _by_annotator(
-            (one, jams_values.sections_from(one, source, notes)) for one in segmentations
+            (one, _at_level(jams_values.sections_from(one, source, notes), level))
+            for one in segmentations
         )
     chosen = SALAMI_LEVELS[level or next(name for name, found in by_level.items() if found)]
     # SALAMI's annotators are known by their place, as in its own files, not by their names.
@@ -137,6 +138,15 @@ def _sections(
         )
         for place, levels in enumerate(annotators, 1)
     }
+
+
+def _at_level(sections: Sections, level: str | None) -> Sections:
+    if level in (None, "hierarchy"):
+        return sections
+    if level == "function" or (level == "lower" and not sections.finer):
+        raise AnnotationError(f"has no {level} level", remedy="Leave out the option 'level'.")
+    chosen = sections.levels[0 if level == "upper" else -1]
+    return Sections(chosen.intervals, chosen.labels, scores=chosen.scores)
 
 
 def _by_annotator(values: Iterable[tuple[Json, _Value]]) -> dict[str, _Value]:

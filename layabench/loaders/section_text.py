@@ -94,10 +94,10 @@ def _likeliest(table: Table, scores: Mapping[str, Sequence[float]], position: in
 
 def _joined(table: Table, points: list[Span], notes: Notes, frames: bool) -> list[Span]:
     """Each point starts a section, and the last one closes them, unless it is a frame."""
-    last = max(reversed(points), key=lambda point: point.start)
+    last = max(reversed(points), key=lambda point: (point.start, _is_end(point.label)))
     spans = between(points, table.source, notes)
     row = table.rows[last.position]
-    if last.label.lower().strip(".()[]<>") not in _END_LABELS:
+    if not _is_end(last.label):
         hops = [span.end - span.start for span in spans]
         if frames and len(hops) > 1 and _is_regular(hops):
             return [*spans, last._replace(end=round(last.start + statistics.median(hops), 9))]
@@ -115,13 +115,17 @@ def _joined(table: Table, points: list[Span], notes: Notes, frames: bool) -> lis
     return spans
 
 
+def _is_end(label: str) -> bool:
+    return label.lower().strip(".()[]<>") in _END_LABELS
+
+
 def _is_regular(hops: Sequence[float]) -> bool:
     usual = statistics.median(hops)
     return sum(abs(hop - usual) <= 0.1 * usual + 0.0101 for hop in hops) >= 0.9 * len(hops)
 
 
 def _is_closing(table: Table, row: Row) -> bool:
-    return len(row.cells) == 2 and table.label(row, 1).lower() in _END_LABELS - {""}
+    return len(row.cells) == 2 and _is_end(row.cells[1].strip())
 
 
 def _upright(table: Table) -> Table:
@@ -158,7 +162,7 @@ def _named_layout(table: Table, frames: bool) -> Layout | None:
     others = [column for column, found in enumerate(roles) if found is None and names[column]]
     if end is None and "duration" not in at and start + 1 in others:
         times = _numbers(table.rows[:_SAMPLE], start, start + 1)
-        if len(times) > 2 and _touching(times) > 0.9 or len(times) == 2 == 2 * _touching(times):
+        if (len(times) > 2 and _touching(times) > 0.9) or len(times) == 2 == 2 * _touching(times):
             end = others.pop(others.index(start + 1))
     numeric = [column for column in others if _numbers(table.rows[:1], column)]
     scores = {_SCORE_AFFIX.sub("", names[column]): column for column in numeric if frames}

@@ -77,13 +77,13 @@ def with_track_table(reading: Reading, tracks: Sequence[Track]) -> list[Track]:
     for line, record in read_records(file.path, "track"):
         name = record.pop("track")
         if (track_id := by_name.get(name)) is None:
-            reading.note(f"no track is named '{name}'", file.path, line)
+            reading.warn(f"no track is named '{name}'", file.path, line)
         elif rows.setdefault(track_id, record) != record:
             raise AnnotationError(
                 f"'{name}' has two different rows", path=file.path, line=line, remedy="Keep one."
             )
     if missing := [track_id for track_id in by_id if track_id not in rows]:
-        reading.note(f"has no row for {listed(missing)}", file.path)
+        reading.warn(f"has no row for {listed(missing)}", file.path)
     for track_id, record in rows.items():
         track = by_id[track_id]
         group = record.pop("group", "") or track.group

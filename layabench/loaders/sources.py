@@ -12,10 +12,12 @@ from typing import Any
 
 from layabench.annotations import Tempo
 from layabench.errors import DatasetError, UsageError, unknown_name
+from layabench.loaders.corpora import mirdata_sets
 from layabench.loaders.corpora.base import ONLY_ANNOTATOR, Kind, Reading
-from layabench.loaders.corpora.registry import KINDS, recognise
+from layabench.loaders.corpora.registry import KINDS, as_found, recognise
 from layabench.loaders.dataset import Dataset, Track
 from layabench.loaders.listing import list_files, listed, natural_order
+from layabench.loaders.pairing import with_audio
 from layabench.loaders.sidecars import CORPUS_FIELDS, described_corpus, with_track_table
 from layabench.loaders.text import Source
 
@@ -35,11 +37,15 @@ def load_source(
     options |= given
     if name == "synthetic":
         return _synthetic(task, options, audio or place)
-    root = Path(place).expanduser()
-    if not root.exists():
+    if name == "mirdata":
+        root = mirdata_sets.home_of(place, options.pop("home", None))
+        kind = mirdata_sets.kind_of(place)
+        return _read(kind, Reading(root, list_files(root), kind.corpus, task), options, audio)
+    root = mirdata_sets.downloaded(KINDS[name]) if name and not place else Path(place).expanduser()
+    if not os.path.exists(root):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         raise DatasetError("no such folder or file", path=root, remedy="Check the path.")
     files = list_files(root)
-    kind = KINDS[name] if name else recognise(root, files)
+    kind = as_found(KINDS[name], files) if name else recognise(root, files)
     return _read(kind, Reading(root, files, kind.corpus, task), options, audio)
 
 
@@ -93,6 +99,8 @@ def _read(
     reading.options = {key: _choice(kind, key, options) for key in kind.options}
     tracks = sorted(kind.read(reading), key=lambda track: natural_order(track.id))
     _check_found(kind, reading, tracks)
+    if audio is not None or kind.corpus.kind != "folder":
+        tracks = with_audio(reading, tracks, audio)
     tracks = with_track_table(reading, tracks)
     corpus = described_corpus(reading, tracks, described)
     if reading.task == "tempo":
@@ -116,14 +124,15 @@ def _name(kind: Kind, reading: Reading) -> str:
     if base in _GENERAL_KINDS:
         base = root.stem if root.is_file() else root.name
         base = root.parent.name if base.lower() == "annotations" else base
-    chosen = [value for key, value in reading.options.items() if value != kind.options[key][0]]
-    return "-".join([base or "dataset", *chosen])
+    options = {key: value for key, value in reading.options.items() if key != "group"}
+    chosen = [value for key, value in options.items() if value != kind.options[key][0]]
+    return "-".join([base or "dataset", *filter(None, [reading.edition]), *chosen])
 
 
 def _check_found(kind: Kind, reading: Reading, tracks: Sequence[Track]) -> None:
     if any(track.tempo or track.sections or track.beats or track.tempo_spans for track in tracks):
         return
-    if faults := [note for note in reading.notes if note.unreadable]:
+    if faults := [note for note in reading.notes if note.severity == "unreadable"]:
         others = f"No other annotation could be read either ({len(faults) - 1} more)."
         first = faults[0]
         raise DatasetError(

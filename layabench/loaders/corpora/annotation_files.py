@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import statistics
+from dataclasses import replace
 from itertools import pairwise
 
 from layabench.errors import AnnotationError
@@ -47,12 +48,18 @@ def read_annotation(file: File, role: str | None, reading: Reading) -> Track:
         return Track(file.stem, sections={ONLY_ANNOTATOR: sections})
     table = tempo_table(content, path, notes)
     if role == "beats" or is_beat_list(table):
-        beats = beats_of(table, notes)
-        tempo = tempo_of_beats(beats, path)
-        return Track(file.stem, tempo={ONLY_ANNOTATOR: tempo}, beats={ONLY_ANNOTATOR: beats})
+        return beat_references(Track(file.stem), table, reading)
     if not (tempo := tempo_of(table, notes)):
         reading.note("gives no tempo, so the track has no tempo reference", path)
     return Track(file.stem, tempo={ONLY_ANNOTATOR: tempo})
+
+
+def beat_references(track: Track, table: Table, reading: Reading) -> Track:
+    """Give a track the beats in a table, and their tempo."""
+    beats = beats_of(table, reading.notes)
+    if not (tempo := tempo_of_beats(beats, table.source)):
+        reading.note("has fewer than two beats, so the track has no tempo reference", table.source)
+    return replace(track, tempo={ONLY_ANNOTATOR: tempo}, beats={ONLY_ANNOTATOR: beats})
 
 
 def _role(table: Table, reading: Reading) -> str:
@@ -78,7 +85,7 @@ def _role(table: Table, reading: Reading) -> str:
     if task is None:
         return "beats" if usual < _LONGEST_BEAT else "sections"
     if usual < _SHORTEST_SECTION:
-        reading.note(f"read as boundaries, though only {usual:.2f} s apart", table.source)
+        reading.warn(f"read as boundaries, though only {usual:.2f} s apart", table.source)
     return "sections"
 
 
@@ -93,6 +100,6 @@ def _may_be_beat(cells: list[str]) -> bool:
             len(rest) < 3
             and value < 200
             and all(word.isdigit() for word in names)
-            and (value.is_integer() or len(rest) == 1 and not value > (number(cells[0]) or 0))
+            and (value.is_integer() or (len(rest) == 1 and not value > (number(cells[0]) or 0)))
         )
     return names in ([], ["new", "point"], ["beat"], ["downbeat"])

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from layabench.errors import AnnotationError
+from layabench.errors import AnnotationError, DatasetError
 from layabench.loaders.dataset import Corpus, Note, Track
 from layabench.loaders.listing import File
 from layabench.loaders.text import Source, note
@@ -26,9 +26,14 @@ class Reading:
     task: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    #: The edition that was found, where its references differ from the usual one's.
+    edition: str = ""
 
     def note(self, message: str, path: Source | None = None, line: int | None = None) -> None:
         note(self.notes, message, path, line)
+
+    def warn(self, message: str, path: Source | None = None, line: int | None = None) -> None:
+        self.notes.append(Note(message, None if path is None else Path(path), line, "warning"))
 
     @contextlib.contextmanager
     def sparing(self, path: Path) -> Iterator[None]:
@@ -37,21 +42,26 @@ class Reading:
             yield
         except AnnotationError as error:
             message = f"{error.problem.rstrip('.')}. {error.remedy}".strip()
-            self.notes.append(Note(message, Path(error.path or path), error.line, unreadable=True))
+            self.notes.append(Note(message, Path(error.path or path), error.line, "unreadable"))
+
+    def keep_one(self, files: dict[str, File], role: str, file: File) -> None:
+        """File a track's annotation under its role. Two copies of a corpus must not mingle."""
+        if (first := files.setdefault(role, file)).folders != file.folders:
+            raise DatasetError(
+                f"annotates the same track as {first.path}",
+                path=file.path,
+                remedy="Give the folder of one copy of the corpus.",
+            )
+
+    def folder_names(self) -> set[str]:
+        """The root's name and those of the folders in it, which may tell the edition."""
+        tops = {file.folders[0] for file in self.files if file.folders}
+        return {self.root.resolve().name, *tops}
 
     def named(self, name: str) -> File | None:
         """The file of this name that is nearest to the root."""
         found = (file for file in self.files if file.name == name)
         return min(found, key=lambda file: len(file.folders), default=None)
-
-
-@dataclass(frozen=True)
-class Archive:
-    """A file to download. A ZIP or tar archive is unpacked into ``folder``."""
-
-    url: str
-    md5: str | None = None
-    folder: str = ""
 
 
 @dataclass(frozen=True)
@@ -71,3 +81,8 @@ class Kind:
     audio: str = ""
     #: The names in mirdata of the sets that are laid out like this.
     in_mirdata: tuple[str, ...] = ()
+    on_request: bool = False
+
+    @property
+    def is_fetchable(self) -> bool:
+        return bool(self.in_mirdata) and not self.on_request

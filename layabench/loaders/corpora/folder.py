@@ -39,7 +39,7 @@ def read(reading: Reading) -> list[Track]:
     for key in {**audio, **features}:
         recordings[key[-1].casefold()].append(key)
     annotations = defaultdict(list)
-    for file in _annotation_files(reading.files):
+    for file in annotation_files(reading.files):
         if annotation := _parsed(file, recordings):
             annotations[annotation.key].append(annotation)
     tracks = []
@@ -56,6 +56,11 @@ def read(reading: Reading) -> list[Track]:
                 track = _merged(track, part, found, reading)
         tracks.append(track)
     return tracks
+
+
+def is_own_layout(file: File) -> bool:
+    """Whether only this kind knows what to do with a file: features, or an annotator's folder."""
+    return file.suffix == ".npz" or any(map(_ANNOTATOR_FOLDER.fullmatch, file.folders))
 
 
 def _precedence(annotation: _Annotation) -> tuple[str, bool, bool]:
@@ -81,7 +86,7 @@ def _one_of(files: Sequence[File], reading: Reading) -> File:
     return best
 
 
-def _annotation_files(files: Sequence[File]) -> list[File]:
+def annotation_files(files: Sequence[File]) -> list[File]:
     """Anything in a folder of annotations or, where there is none, what is named like one."""
     candidates = [
         file
@@ -138,7 +143,7 @@ def _merged(track: Track, part: Track, found: _Annotation, reading: Reading) -> 
             if name not in known or (field == "tempo" and not is_derived and name in track.beats):
                 known[name] = value
             elif known[name] != value and not is_derived:
-                reading.note(
+                reading.warn(
                     f"ignored: another file gives the {field} of '{track.id}'; "
                     "for several annotators use folders named annotator-NAME",
                     found.file.path,
@@ -146,6 +151,7 @@ def _merged(track: Track, part: Track, found: _Annotation, reading: Reading) -> 
         references[field] = known
     return replace(
         track,
+        excerpt=track.excerpt or part.excerpt,
         duration=track.duration or part.duration,
         group=track.group or part.group,
         metadata={**part.metadata, **track.metadata},

@@ -2,16 +2,67 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
 
 from layabench.errors import DatasetError
-from layabench.loaders.corpora import folder
+from layabench.loaders.corpora import (
+    compmusic_rhythm,
+    dhrupad,
+    folder,
+    giantsteps,
+    isophonics,
+    jams_folder,
+    salami,
+    saraga,
+)
 from layabench.loaders.corpora.base import Kind
+from layabench.loaders.jams_file import JAMS_SUFFIXES
 from layabench.loaders.listing import File
 
-KINDS: dict[str, Kind] = {kind.corpus.kind: kind for kind in (folder.KIND,)}
+KINDS: dict[str, Kind] = {
+    kind.corpus.kind: kind
+    for kind in (
+        folder.KIND,
+        jams_folder.KIND,
+        saraga.CARNATIC,
+        saraga.HINDUSTANI,
+        compmusic_rhythm.CARNATIC,
+        compmusic_rhythm.HINDUSTANI,
+        dhrupad.ALAP,
+        dhrupad.BANDISH,
+        salami.KIND,
+        isophonics.KIND,
+        giantsteps.KIND,
+    )
+}
 
 
 def recognise(root: Path, files: Sequence[File]) -> Kind:
-    return folder.KIND
+    marked = [
+        name for name, kind in KINDS.items() if kind.is_mark and any(map(kind.is_mark, files))
+    ]
+    if len(marked) > 1:
+        raise DatasetError(
+            f"holds several corpora: {', '.join(marked)}",
+            path=root,
+            remedy=f"Choose one, as in {marked[0]}:{root}.",
+        )
+    if marked:
+        return KINDS[marked[0]]
+    annotations = folder.annotation_files(files)
+    is_jams = annotations and all(file.suffix in JAMS_SUFFIXES for file in annotations)
+    return (
+        jams_folder.KIND if is_jams and not any(map(folder.is_own_layout, files)) else folder.KIND
+    )
+
+
+def as_found(kind: Kind, files: Sequence[File]) -> Kind:
+    """The kind itself or, for a copy of its corpus in JAMS, the kind that reads that."""
+    if kind.is_mark is None or any(map(kind.is_mark, files)):
+        return kind
+    if not any(file.suffix in JAMS_SUFFIXES for file in files):
+        return kind
+    options = {name: values for name, values in kind.options.items() if name == "level"}
+    return dataclasses.replace(kind, read=jams_folder.read, options=options)

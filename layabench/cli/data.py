@@ -1,0 +1,215 @@
+"""Commands about data sets: datasets, check, convert and download."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from layabench.cli import options
+from layabench.errors import DatasetError, UsageError
+
+if TYPE_CHECKING:
+    from layabench.loaders.fetching import Progress
+
+_Audio = Annotated[Path | None, Option(help="A folder of recordings, paired by id or title.")]
+_Task = Annotated[str | None, Option(help="Load it as this task does.")]
+
+_WIDEST_ID = 60
+
+
+def datasets() -> None:
+    """List the kinds of data set, what each needs and where to get it."""
+    from layabench.loaders.corpora.registry import KINDS
+
+    for name, kind in KINDS.items():
+        corpus = kind.corpus
+        print(f"{name}:PATH  {corpus.title}".rstrip())
+        source = corpus.url + f", or 'layabench download {name}'" * kind.is_fetchable
+        choices = "; ".join(f"{key}={'|'.join(values)}" for key, values in kind.options.items())
+        _print_fields(
+            tasks=", ".join(kind.tasks),
+            needs=kind.needs,
+            audio=kind.audio,
+            options=choices,
+            licence=corpus.licence,
+            source=source,
+        )
+    print("mirdata:NAME  any of mirdata's sets with sections, tempo or beats")
+    _print_fields(options="home=FOLDER", source="'layabench download NAME'")
+    print("synthetic  generated music with exact references")
+    _print_fields(tasks="tempo, structure, salience, parts", needs="nothing", options="seed=0")
+    print("Options follow the kind, as in salami,level=lower:PATH. The first value is the default.")
+
+
+def _print_fields(**fields: str) -> None:
+    for name, value in fields.items():
+        if value:
+            print(f"  {name:<9}{value}")
+    print()
+
+
+def check(
+    dataset: options.Dataset,
+    task: _Task = None,
+    audio: _Audio = None,
+    vocabulary: options.Vocabulary = None,
+    strict: Annotated[
+        bool, Option("--strict", help="Fail if a file is unreadable or there is a warning.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Show a data set's tracks, what is missing, and every repair by file and line."""
+    from layabench.loaders import load
+    from layabench.loaders.survey import survey
+    from layabench.loaders.vocabulary import CLASSES, Vocabulary
+
+    loaded = load(dataset, task=task, audio=audio)
+    has_classes = vocabulary or task in CLASSES or (loaded.corpus.indian_concerts and not task)
+    found = survey(loaded, Vocabulary.load(*vocabulary or ()) if has_classes else None)
+    if as_json:
+        print(json.dumps(found, indent=2))
+    else:
+        _print_survey(found)
+    if strict and (faults := [note for note in found["notes"] if note["severity"] != "repair"]):
+        raise DatasetError(f"{len(faults)} to look into; the first is {faults[0]['text']}")
+
+
+def _print_survey(found: Mapping[str, Any]) -> None:
+    width = min(max(len(track["id"]) for track in found["tracks"]), _WIDEST_ID)
+    for track in found["tracks"]:
+        print(f"{track['id']:<{width}}  {', '.join(_contents(track))}")
+    print()
+    for severity in ("repair", "warning", "unreadable"):
+        for note in found["notes"]:
+            if note["severity"] == severity:
+                print(f"{severity}: {note['text']}")
+    counts, corpus = dict(found["counts"]), found["corpus"]
+    silent = sum(not (track["audio"] or track["features"]) for track in found["tracks"])
+    tracks, groups = counts.pop("tracks"), counts.pop("groups")
+    notes = Counter(note["severity"] for note in found["notes"])
+    print("\n" * bool(notes) + f"{found['dataset']}: {tracks} track{'s' * (tracks != 1)}")
+    _print_fields(
+        corpus=", ".join(filter(None, (corpus["kind"], corpus["title"], corpus["version"]))),
+        licence=corpus["licence"],
+        cite=corpus["citation"],
+        caveat=corpus["caveat"],
+        tracks=", ".join(f"{n} {name.replace('_', ' ')}" for name, n in counts.items() if n),
+        missing=f"audio for {silent}" if silent else "",
+        groups=str(groups or ""),
+        **_label_fields(found["labels"]),
+        notes=", ".join(f"{name} {count}" for name, count in notes.items()) or "none",
+    )
+
+
+def _contents(track: Mapping[str, Any]) -> Iterator[str]:
+    references = [
+        " and ".join(map(str, track[name])) + f" {name}"
+        for name in ("sections", "beats")
+        if track[name]
+    ]
+    references += ["/".join(f"{bpm:.5g}" for bpm in bpms) + " BPM" for bpms in track["tempo"]]
+    if track["metered_sections"]:
+        references.append(f"{track['metered_sections']} with a tempo")
+    yield from references or ["no reference"]
+    if not track["audio"]:
+        yield "features" if track["features"] else "no audio"
+
+
+def _label_fields(labels: Mapping[str, Any] | None) -> dict[str, str]:
+    def listed(seconds: Mapping[str, float], form: str = "'{}'") -> str:
+        return ", ".join(f"{form.format(name)} {time:.0f} s" for name, time in seconds.items())
+
+    if labels is None:
+        return {}
+    fields = {}
+    for task in ("parts", "salience"):
+        unscored = listed(labels[task]["no_class"])
+        fields[task] = listed(labels[task]["classes"], "{}") + f"; unscored {unscored}" * bool(
+            unscored
+        )
+    gaps = f"{labels['gaps']:.0f} s, unscored" if labels["gaps"] >= 0.5 else ""
+    return {**fields, "unknown": listed(labels["unknown"]), "gaps": gaps}
+
+
+def convert(
+    dataset: options.Dataset,
+    out: Annotated[Path, Option(help="The folder for the JAMS files.")],
+    task: _Task = None,
+    audio: _Audio = None,
+) -> None:
+    """Write a data set as JAMS, one file a track. The folder loads as a data set again."""
+    from layabench.loaders import load
+    from layabench.loaders.export import export
+
+    loaded = load(dataset, task=task, audio=audio)
+    for note in loaded.notes:
+        if note.severity != "repair":
+            print(f"{note.severity}: {note}", file=sys.stderr)
+    written = export(loaded, out)
+    print(f"Wrote {len(written)} JAMS file{'s' * (len(written) != 1)} to {out}")
+    if repairs := sum(note.severity == "repair" for note in loaded.notes):
+        print(f"Repairs made on the way: {repairs}. 'layabench check' lists them.", file=sys.stderr)
+
+
+def download(
+    name: Annotated[str, Argument(help="A kind from 'layabench datasets', or a name in mirdata.")],
+    out: Annotated[Path | None, Option(help="Where to put it. [default: the cache]")] = None,
+    with_audio: Annotated[
+        bool, Option("--with-audio", help="For salami: its Internet Archive recordings too.")
+    ] = False,
+    mirror: Annotated[
+        str | None, Option(metavar="URL", help="Fetch each file by its name from here instead.")
+    ] = None,
+) -> None:
+    """Fetch a data set, verify its checksums and unpack it."""
+    from layabench.loaders import downloads
+
+    plans = downloads.plan(name, out, mirror)
+    if with_audio and plans[0].name != "salami":
+        raise UsageError("--with-audio is for salami alone", remedy="Leave it out.")
+    for plan in plans:
+        print(f"{plan.name}: licence: {plan.licence}", file=sys.stderr)
+        with _progress() as progress:
+            # A copy of SALAMI that is already in the folder only lacks its audio.
+            if not (with_audio and downloads.salami_audio(plan.home)):
+                downloads.run(plan, progress)
+            recordings = downloads.salami_audio(plan.home, mirror) if with_audio else []
+            failures = downloads.fetch_audio(recordings, plan.home, progress)
+        for line in filter(None, [*failures, "" if with_audio else plan.advice]):
+            print(line, file=sys.stderr)
+        if with_audio:
+            print(f"{len(recordings) - len(failures)} of {len(recordings)} recordings are there.")
+        home = "" if out is None else f",home={plan.home}"
+        print(f"{plan.name} is in {plan.home}. Use it as mirdata{home}:{plan.name}")
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[Progress]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.DownloadColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(*columns, console=console, transient=True) as bar:
+        task, names = bar.add_task("connecting", total=None), set()
+
+        def report(name: str, done: int, total: int | None) -> None:
+            if name not in names:
+                names.add(name)
+                console.print(f"fetching {name}", markup=False, highlight=False)
+                bar.reset(task, description=name)
+            bar.update(task, completed=done, total=total)
+
+        yield report

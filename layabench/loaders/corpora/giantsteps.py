@@ -1,0 +1,78 @@
+"""GiantSteps tempo: electronic dance music, with two versions of the references."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from layabench.errors import DatasetError
+from layabench.loaders.corpora.base import ONLY_ANNOTATOR, Kind, Reading
+from layabench.loaders.dataset import Corpus, Track
+from layabench.loaders.listing import File
+from layabench.loaders.tables import read_tempo
+
+#: Where a track has several files, the first of these is read. A .bpm file has no second tempo.
+_FORMATS = {"v2": (".jams", ".mirex", ".bpm"), "v1": (".bpm", ".jams")}
+_NAME = re.compile(r"(\d+)\.lofi\.(jams|mirex|bpm)")
+_FIRST_CITATION = (
+    "P. Knees, Á. Faraldo, P. Herrera, R. Vogl, S. Böck, F. Hörschläger and M. Le Goff, Two data "
+    "sets for tempo estimation and key detection in electronic dance music annotated from user "
+    "corrections, ISMIR 2015"
+)
+
+
+def _is_mark(file: File) -> bool:
+    return bool(_NAME.fullmatch(file.name))
+
+
+def read(reading: Reading) -> list[Track]:
+    version = reading.options["version"]
+    if version == "v1":
+        reading.corpus = replace(reading.corpus, version="1.0", citation=_FIRST_CITATION)
+    root_is_second = "annotations_v2" in reading.root.resolve().parts[-2:]
+    candidates = [file for file in reading.files if _is_mark(file) and not file.is_under("genre")]
+    files = [
+        file
+        for file in candidates
+        if (root_is_second or file.is_under("annotations_v2")) == (version == "v2")
+        and file.suffix in _FORMATS[version]
+    ]
+    if candidates and not files:
+        other = "v1" if version == "v2" else "v2"
+        raise DatasetError(
+            f"has no references of {version}; those of v2 lie in annotations_v2",
+            path=reading.root,
+            remedy=f"Give the repository's top folder, or giantsteps,version={other}:PATH.",
+        )
+    chosen: dict[str, File] = {}
+    for file in sorted(files, key=lambda file: _FORMATS[version].index(file.suffix)):
+        chosen.setdefault(file.stem.partition(".")[0], file)
+    return [_track(number, file, reading) for number, file in chosen.items()]
+
+
+def _track(number: str, file: File, reading: Reading) -> Track:
+    with reading.sparing(file.path):
+        if not (tempo := read_tempo(file.path, reading.notes)):
+            reading.note("gives no tempo, so the track has no tempo reference", file.path)
+        return Track(number, tempo={ONLY_ANNOTATOR: tempo})
+    return Track(number)
+
+
+KIND = Kind(
+    Corpus(
+        "giantsteps",
+        title="GiantSteps tempo",
+        version="2.0",
+        licence="none stated by the publisher; CC BY-SA 4.0 according to mirdata",
+        citation=f"{_FIRST_CITATION}; H. Schreiber and M. Müller, A crowdsourced experiment for "
+        "tempo estimation of electronic dance music, ISMIR 2018",
+        url="https://github.com/GiantSteps/giantsteps-tempo-dataset",
+    ),
+    read,
+    needs="annotations_v2/jams/ID.LOFI.jams for v2, annotations/tempo/ID.LOFI.bpm for v1",
+    tasks=("tempo",),
+    is_mark=_is_mark,
+    options={"version": tuple(_FORMATS)},
+    audio="audio/ID.LOFI.mp3, which the publisher's own script fetches",
+    in_mirdata=("giantsteps_tempo",),
+)

@@ -1,0 +1,66 @@
+"""Isophonics: sections and beats of the Beatles, Queen, Carole King, Michael Jackson, Zweieck."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+from layabench.loaders.corpora.annotation_files import beat_references
+from layabench.loaders.corpora.base import ONLY_ANNOTATOR, Kind, Reading
+from layabench.loaders.dataset import Corpus, Track
+from layabench.loaders.listing import File, Parts, shortest_ids
+from layabench.loaders.tables import read_sections
+from layabench.loaders.timed_rows import read_table
+
+_SUFFIXES = {"seglab": (".lab", ".txt"), "beat": (".txt", ".csv")}
+
+
+def _is_mark(file: File) -> bool:
+    return file.suffix == ".lab" and file.is_under("seglab")
+
+
+def read(reading: Reading) -> list[Track]:
+    above = reading.root.resolve().parts
+    songs: dict[Parts, dict[str, File]] = defaultdict(dict)
+    for file in reading.files:
+        folders = (*above, *file.folders)  # the root may be one artist's or one album's folder
+        for at, folder in reversed(list(enumerate(folders))[-4:]):
+            if file.suffix in _SUFFIXES.get(folder.lower(), ()):
+                reading.keep_one(songs[(*folders[at + 1 :], file.stem)], folder.lower(), file)
+                break
+    return [
+        _track(track_id, key, songs[key], reading) for key, track_id in shortest_ids(songs).items()
+    ]
+
+
+def _track(track_id: str, key: Parts, files: dict[str, File], reading: Reading) -> Track:
+    metadata = dict(zip(("artist", "album"), key[:-1], strict=False))
+    group = metadata.get("album", metadata.get("artist"))
+    track = Track(track_id, group=group, metadata={**metadata, "title": key[-1]})
+    if file := files.get("seglab"):
+        with reading.sparing(file.path):
+            sections = read_sections(file.path, reading.notes)
+            track = replace(track, sections={ONLY_ANNOTATOR: sections})
+    if file := files.get("beat"):
+        with reading.sparing(file.path):
+            track = beat_references(track, read_table(file.path, reading.notes), reading)
+    return track
+
+
+KIND = Kind(
+    Corpus(
+        "isophonics",
+        title="Isophonics",
+        version="1.2 for the Beatles, 1.0 for others",
+        licence="none stated",
+        citation="M. Mauch, C. Cannam, M. Davies, S. Dixon, C. Harte, S. Kolozali, D. Tidhar and "
+        "M. Sandler, OMRAS2 metadata project 2009, ISMIR 2009",
+        url="http://isophonics.net/datasets",
+    ),
+    read,
+    needs="seglab/ARTIST/ALBUM/SONG.lab and beat/ARTIST/ALBUM/SONG.txt",
+    tasks=("structure", "tempo"),
+    is_mark=_is_mark,
+    audio="your own with --audio",
+    in_mirdata=("beatles", "queen"),
+)
