@@ -1,0 +1,174 @@
+"""Seven cues, one row a second, that tell alapana, krithi and tani apart.
+
+Each is a ratio or a correlation, so the gain does not matter, and none knows the tonic.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable, Iterator
+from itertools import tee
+
+import numpy as np
+from numpy.typing import NDArray
+
+from layabench.baselines.features.cyclic_tempogram import (
+    SAMPLE_RATE,
+    cyclic_tempogram,
+    log_changes,
+    magnitude_blocks,
+    mel_bands,
+    moving_average,
+    novelty_curve,
+    spectral_flux,
+)
+from layabench.baselines.features.onsets import ONSET_RATE
+from layabench.baselines.features.rows import per_second
+from layabench.baselines.features.salience import max_minus_median
+from layabench.baselines.features.spectra import spectrum_blocks, with_history
+from layabench.loaders.audio import Recording
+
+__all__ = ["CUES", "part_cues"]
+
+#: The first four tell metered from unmetered, the other three drums from melody.
+CUES = ("pulse", "faint_pulse", "bass_strokes", "tonalness", "attack", "glide", "variety")
+
+_Blocks = Iterable[NDArray[np.float32]]
+
+_SMOOTHING = 5
+_PULSE_WINDOW = 12.0
+_BASS_BANDS = 3
+_FINE_FLOOR = 3e-4
+_PITCH_RATE, _PITCH_WINDOW = 50, 1024
+# Bins of 15.6 Hz: from 190 Hz, above the gliding bass drum, to 3.1 kHz.
+_PARTIALS = slice(12, 200)
+_NEIGHBOURS = 7
+_VARIETY_SECONDS = 7
+_TINY = 1e-30
+
+
+def part_cues(recording: Recording) -> dict[str, NDArray[np.float64]]:
+    """Compute the `CUES` in one pass over the audio. All but ``tonalness`` are logarithms.
+
+    ================ =======================================================================
+    ``pulse``        maximum minus median of a cyclic tempogram of 12 s
+    ``faint_pulse``  the same from single bins, compressed, so that quiet strokes count
+    ``bass_strokes`` onset strength below 350 Hz
+    ``tonalness``    the share of energy in partials that stand above their neighbourhood
+    ``attack``       how much steeper the bands rise than they fall
+    ``glide``        how much of the spectrum's change is all partials moving together
+    ``variety``      how much the partials differ from second to second
+    ================ =======================================================================
+
+    >>> clicks = Recording.from_array(np.tile(np.r_[1.0, np.zeros(3999)], 20), 8000)
+    >>> part_cues(clicks)["pulse"].shape
+    (10,)
+    """
+    onsets, pitches = _frame_measures(recording)
+    flux, fine_flux, bass_flux, fall = onsets.T
+    tonal, glide = pitches[:, :2].T
+    duration = recording.duration
+
+    def smoothed(frames: NDArray) -> NDArray[np.float64]:
+        return moving_average(per_second(frames, duration), _SMOOTHING)
+
+    def pulse(novelty: NDArray) -> NDArray[np.float64]:
+        tempogram = cyclic_tempogram(novelty, window=_PULSE_WINDOW)
+        return np.log(smoothed(max_minus_median(tempogram)) + 1e-3)
+
+    rises, falls = (per_second(each**2, duration) + 1e-5 for each in (flux, fall))
+    cues = (
+        pulse(novelty_curve(flux)),
+        pulse(np.sqrt(novelty_curve(fine_flux))),
+        np.log(smoothed(novelty_curve(bass_flux)) + 1e-3),
+        smoothed(tonal),
+        smoothed(np.log(rises / falls)),
+        np.log(smoothed(glide) + 1e-3),
+        np.log(smoothed(_variety(pitches[:, 2:])) + 5e-3),
+    )
+    return dict(zip(CUES, cues, strict=True))
+
+
+def _frame_measures(recording: Recording) -> tuple[NDArray, NDArray]:
+    """Run both analyses side by side, so that the audio is decoded once and never held."""
+    first, second = tee(recording.blocks(SAMPLE_RATE))
+    streams = (
+        _timed(_onset_measures(first), ONSET_RATE, 0),
+        _timed(_pitch_measures(second), 1, 1),
+    )
+    parts: tuple[list[NDArray], list[NDArray]] = [], []
+    for _, stream, block in heapq.merge(*streams, key=lambda item: item[0]):
+        parts[stream].append(block)
+    return np.concatenate(parts[0]), np.concatenate(parts[1])
+
+
+def _timed(blocks: _Blocks, rate: int, stream: int) -> Iterator[tuple[float, int, NDArray]]:
+    frames = 0
+    for block in blocks:
+        frames += len(block)
+        yield frames / rate, stream, block
+
+
+def _onset_measures(blocks: _Blocks) -> Iterator[NDArray[np.float32]]:
+    """At 100 Hz: the flux of all bands, of single bins and of the bass, and the bands' fall."""
+    first, second = tee(magnitude_blocks(blocks))
+    fine = log_changes((magnitudes[:, 2:] for magnitudes in second), floor=_FINE_FLOOR)
+    for bands, bins in zip(log_changes(mel_bands(first)), fine, strict=True):
+        changes = (bands, bins, bands[:, :_BASS_BANDS], -bands)
+        yield np.column_stack([spectral_flux(each) for each in changes])
+
+
+def _pitch_measures(blocks: _Blocks) -> Iterator[NDArray[np.float32]]:
+    """One row a second: tonalness, glide, and then the strength of each partial."""
+    spectra = spectrum_blocks(blocks, size=_PITCH_WINDOW, hop=SAMPLE_RATE / _PITCH_RATE)
+    bins = _PARTIALS.stop + _NEIGHBOURS
+    surroundings = _surroundings(bins)
+    magnitudes = (np.abs(spectrum[:, :bins]) for spectrum in spectra)
+    for joined in with_history(_whole_seconds(magnitudes), 1):
+        joined = joined / (joined.max() + _TINY)
+        roots = np.sqrt(joined)
+        relief = roots[:, _PARTIALS] - roots @ surroundings
+        peaks = np.maximum(joined[1:, _PARTIALS] - joined[1:] @ surroundings, 0)
+        energy = _squares(joined[1:, _PARTIALS])
+        tonal = _squares(peaks) / (energy + _TINY)
+        partials = np.sqrt((np.maximum(relief[1:], 0) ** 2).mean(axis=0))
+        yield np.r_[tonal.mean(), _glide(relief).mean(), partials][None].astype(np.float32)
+
+
+def _whole_seconds(frames: _Blocks) -> Iterator[NDArray[np.float32]]:
+    """Regroup frames by the second. A last part under half a second is dropped, unless alone."""
+    rest, count = None, 0
+    for block in frames:
+        rest = block if rest is None else np.concatenate([rest, block])
+        while len(rest) >= _PITCH_RATE:
+            yield rest[:_PITCH_RATE]
+            rest, count = rest[_PITCH_RATE:], count + 1
+    if rest is not None and (not count or 2 * len(rest) > _PITCH_RATE):
+        yield rest
+
+
+def _surroundings(bins: int) -> NDArray[np.float32]:
+    """Weights of shape (bins, partials) that average the 15 bins around each partial."""
+    near = np.abs(np.arange(bins)[:, None] - np.arange(bins)[_PARTIALS]) <= _NEIGHBOURS
+    return (near / near.sum(axis=0)).astype(np.float32)
+
+
+def _glide(relief: NDArray) -> NDArray:
+    """The squared correlation of each frame's change with that of a shift in log frequency.
+
+    A voice or a violin slides all its partials at once. A drum's only appear and decay.
+    """
+    frequency = np.arange(_PARTIALS.start, _PARTIALS.stop, dtype=np.float32)
+    shift = np.gradient(relief[1:] + relief[:-1], axis=1) * frequency
+    change = relief[1:] - relief[:-1]
+    return (shift * change).sum(axis=1) ** 2 / (_squares(shift) * _squares(change) + 1e-9)
+
+
+def _variety(partials: NDArray) -> NDArray:
+    """Zero where each second has the partials of its neighbours, as drums and the drone do."""
+    directions = partials / np.sqrt(_squares(partials) + _TINY)[:, None]
+    return np.maximum(1 - _squares(moving_average(directions, _VARIETY_SECONDS)), 0)
+
+
+def _squares(rows: NDArray) -> NDArray:
+    return np.einsum("ij,ij->i", rows, rows)

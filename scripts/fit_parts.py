@@ -1,0 +1,58 @@
+"""Refit the parameters that salience-threshold, salience-parts and laya-parts ship with.
+
+python scripts/fit_parts.py DATA    # the folder that holds indian-parts
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from layabench import baselines
+from layabench.baselines.features.salience import CURVES
+from layabench.baselines.laya_parts import LayaParts
+from layabench.baselines.salience_parts import SalienceParts
+from layabench.baselines.salience_threshold import SalienceThreshold
+from layabench.benchmark.inputs import runnable_tracks
+from layabench.benchmark.tasks import make_task
+from layabench.errors import LayabenchError
+from layabench.loaders import load
+from layabench.loaders.audio import Recording
+
+
+def fitted_parameters(data: Path) -> dict[str, Any]:
+    task = make_task("parts")
+    tracks, _ = runnable_tracks(task, load(data / "indian-parts", task="parts"), [])
+    references = [next(iter(task.references(track).values())) for track in tracks]
+    recordings = [Recording.open(track.audio) for track in tracks]
+    salience = [SalienceParts().extract(recording) for recording in recordings]
+    cues = [LayaParts().extract(recording) for recording in recordings]
+    return {
+        "salience-threshold": {
+            name: SalienceThreshold(feature=name).fit(salience, references).threshold_in_use
+            for name in CURVES
+        },
+        "salience-parts": SalienceParts().fit(salience, references).model,
+        "laya-parts": LayaParts().fit(cues, references).model,
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("data", type=Path, help="the folder that holds indian-parts")
+    parser.add_argument("--out", type=Path, default=Path(baselines.__file__).parent / "parts.json")
+    arguments = parser.parse_args()
+    try:
+        text = json.dumps(fitted_parameters(arguments.data))
+    except LayabenchError as error:
+        parser.error(str(error))
+    # Four digits hide the differences between machines and library versions.
+    rounded = json.loads(text, parse_float=lambda number: float(f"{float(number):.4g}"))
+    arguments.out.write_text(json.dumps(rounded, indent=2) + "\n", encoding="utf-8")
+    print(f"Wrote {arguments.out}")
+
+
+if __name__ == "__main__":
+    main()
