@@ -1,11 +1,19 @@
+import json
 import os
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# The tests run in parallel, so threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")
@@ -14,7 +22,7 @@ def data():
     folder = os.environ.get("LAYABENCH_DATA")
     if not folder:
         pytest.skip("LAYABENCH_DATA is not set, so there is no real data to test on")
-    return Path(folder).resolve()
+    return (Path(__file__).parent.parent / folder).resolve()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -22,3 +30,56 @@ def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LAYABENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty current folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+class Command:
+    """The layabench command, as a real process."""
+
+    @staticmethod
+    def line(*arguments):
+        return [sys.executable, "-m", "layabench", *map(str, arguments)]
+
+    def __call__(self, *arguments, status=0, **options):
+        done = subprocess.run(
+            self.line(*arguments), capture_output=True, text=True, timeout=300, **options
+        )
+        assert done.returncode == status, done.stderr
+        return done
+
+    def json(self, *arguments):
+        return json.loads(self(*arguments, "--json").stdout)
+
+
+@pytest.fixture
+def command(here):
+    return Command()
+
+
+@pytest.fixture
+def write(here):
+    """Write dedented text to a file in the current folder."""
+
+    def write_file(name, text):
+        path = here / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text), encoding="utf-8")
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def beeps(here, write):
+    """Six clips, 'beeps/t1' to 't6'. Clip n lasts n seconds, and its tempo is 100 + 10 n."""
+    for number in range(1, 7):
+        write(f"beeps/t{number}.bpm", f"{100 + 10 * number}\n")
+        tone = 0.1 * number * np.sin(np.arange(8000 * number))
+        soundfile.write(here / f"beeps/t{number}.wav", tone, 8000)
+    return here / "beeps"
