@@ -78,4 +78,5 @@ def _decode_entry(record: dict[str, Any], task: Task) -> Entry:
         for track, found in record["outcomes"].items()
     }
     columns = {name: np.array(column, dtype=float) for name, column in record["columns"].items()}
-    return Entry(**record | {"outcomes": outcomes, "columns": columns})
+    fields: dict[str, Any] = record | {"outcomes": outcomes, "columns": columns}
+    return Entry(**fields)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
+from typing import Any
 
 from layabench.errors import UsageError, unknown_name
 
@@ -52,3 +54,10 @@ class Conventions:
         object.__setattr__(
             self, "vocabulary", (files,) if isinstance(files, str | PathLike) else tuple(files)
         )
+
+
+def departures(record: Mapping[str, Any]) -> str:
+    """The conventions of a manifest that are not the default ones, in words."""
+    changed = {name: value for name, value in record.items() if value != getattr(Conventions, name)}
+    extended = ["an extended vocabulary"] * bool(changed.pop("vocabulary", None))
+    return ", ".join([f"{k.replace('_', ' ')} {value}" for k, value in changed.items()] + extended)

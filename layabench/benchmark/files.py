@@ -10,7 +10,8 @@ import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
-from layabench.errors import ResultsError
+from layabench.errors import ResultsError, UsageError
+from layabench.loaders.audio import AUDIO_SUFFIXES
 
 _LONGEST_NAME = 100
 # A spreadsheet takes a cell that starts with one of these for a formula.
@@ -46,6 +47,15 @@ def write_atomically(path: Path, content: str | bytes, *, durable: bool = False)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def write_output(path: Path, text: str, *, source: Path) -> None:
+    """Write where a user asks, which may be a pipe or a link, but never over a recording."""
+    if path.suffix.lower() in AUDIO_SUFFIXES or (path.exists() and path.samefile(source)):
+        raise UsageError("the output is an audio file", path=path, remedy="Name a text file.")
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
 
 
 def file_name(name: str) -> str:

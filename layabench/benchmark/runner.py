@@ -109,7 +109,7 @@ def _plan(task: Task, examples: list[Example], learners: list[System], options: 
 
 
 def _about(system: System, plan: Plan) -> dict[str, Any]:
-    about = {
+    about: dict[str, Any] = {
         "source": system.source,
         "settings": system.traits.settings,
         "code": system.fingerprint,
@@ -130,7 +130,7 @@ class _Run:
     def __init__(self, board: Board, store: Store, options: RunOptions, progress: Progress) -> None:
         self._terms = Terms(board.task, options.seed, options.timeout)
         self._estimates = EstimateStore(store.folder, board)
-        self._features_folder = store.folder / "features"
+        self._features_folder = store.cache / "features"
         self._options, self._progress = options, progress
         self._pool: LocalPool | DaskPool | None = None
         self._keys: dict[tuple[str, str], str] = {}

@@ -15,6 +15,7 @@ from layabench.benchmark.tasks.base import Task
 from layabench.errors import DatasetError, UsageError, unknown_name
 from layabench.loaders.dataset import Dataset, Track
 
+EMPTY = "the estimate is empty"
 _ALL_ANNOTATORS = ("mean", "best")
 
 
@@ -114,6 +115,16 @@ def add_entry(board: Board, entry: Entry) -> None:
     board.entries[entry.name] = entry
 
 
+def references_used(board: Board, entry: Entry, case: Case) -> list[Any]:
+    """The references that a system's score on a track is the mean over."""
+    if entry.role == "human":
+        return list(case.references.values())[:1]
+    references = _selected(board.task, case.references)
+    if board.task.conventions.annotator != "best":
+        return references
+    return _measure(board, references, entry.outcomes[case.id].estimate or board.task.nothing)[1]
+
+
 def _selected(task: Task, references: Any) -> list[Any]:
     chosen = task.conventions.annotator
     return [value for name, value in references.items() if chosen in (*_ALL_ANNOTATORS, name)]
@@ -123,7 +134,7 @@ def _prepared(task: Task, outcome: Outcome) -> Outcome:
     if outcome.error:
         return dataclasses.replace(outcome, estimate=None)
     if not outcome.estimate:
-        return dataclasses.replace(outcome, estimate=None, error="the estimate is empty")
+        return dataclasses.replace(outcome, estimate=None, error=EMPTY)
     if estimate := task.prepare(outcome.estimate):
         return dataclasses.replace(outcome, estimate=estimate)
     error = f"the estimate has {task.advice(outcome.estimate, None) or 'no label with a class'}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -22,11 +23,12 @@ from layabench.benchmark.statistics.samples import (
 from layabench.benchmark.tasks.base import Metric
 from layabench.errors import UsageError
 
-#: Each flag's mark in tables, and its meaning.
+#: What each flag on a row means.
 FLAGS = {
     "null": "a null system, which does not listen",
     "human": "the second annotator against the first, on the tracks that have both",
     "partial": "not ranked, as it lacks this metric on some of the tracks",
+    "imported": "scores computed elsewhere, under conventions that layabench cannot check",
     "tuned": "trained or tuned on this data, so its score may be optimistic",
     "cross-validated": "fitted anew in each fold, on other groups than it is scored on",
     "not above null": "not significantly better than the best null system",
@@ -86,12 +88,13 @@ class Standings:
         pair = self.pairs.get((first.entry.name, second.entry.name))
         return pair is not None and pair.winner is first.entry
 
+    @cached_property
     def friedman(self) -> Friedman | None:
         """Friedman's test over the groups' mean scores, for three or more ranked systems."""
         if len(self.ranked) < 3:
             return None
         scores = np.column_stack([row.entry.columns[self.metric.column] for row in self.ranked])
-        complete = ~np.isnan(scores).any(axis=1)
+        complete = np.isnan(scores).sum(axis=1) == 0
         units = number_groups(self.board.groups(complete))
         if units.max(initial=0) < 1:
             return None
@@ -107,6 +110,7 @@ class Standings:
             "ranked_by": self.metric.name,
             "caveat": self.board.corpus.caveat,
             "notes": self.board.notes,
+            "friedman_p_value": self.friedman and self.friedman.p_value,
             "systems": {row.entry.name: self._system_json(row) for row in self.rows},
         }
 
@@ -177,6 +181,7 @@ def _flags(standings: Standings, row: Row) -> list[str]:
     holds = {
         "null": role == "null",
         "human": role == "human",
+        "imported": role == "imported",
         "partial": row.tier is None and role != "human",
         "tuned": standings.board.is_tuned_here(row.entry),
         "cross-validated": "folds" in row.entry.about,

@@ -41,6 +41,8 @@ class Store:
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder).expanduser().absolute()
+        #: What can be computed again, and so may be deleted.
+        self.cache = self.folder / "cache"
         self._boards = self.folder / "boards"
 
     def create(self) -> Store:

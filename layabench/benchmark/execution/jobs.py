@@ -78,9 +78,9 @@ class TrackJob:
         decoder = bench.sandbox(self.work[0][0].recipe.home)
         recording = failure = None
         if self.item.audio:
-            step = partial(steps.spool, self.item, decoder.scratch / "audio.f32")
+            spool = partial(steps.spool, self.item, decoder.scratch / "audio.f32")
             try:
-                recording = _checked(decoder.call(step, _generous(self.terms.timeout)))
+                recording = _checked(decoder.call(spool, _generous(self.terms.timeout)))
             except CallFailed as error:
                 named = str(self.item.audio) in error.reason
                 reason = error.reason if named else f"decoding {self.item.audio}: {error.reason}"

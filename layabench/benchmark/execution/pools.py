@@ -61,7 +61,7 @@ class LocalPool:
 
 
 class DaskPool:
-    """Workers need layabench installed, and must see audio, systems and results by the same paths."""
+    """Workers need layabench, and must see audio, systems and results by the same paths."""
 
     def __init__(self, origin: Origin, scheduler: Any) -> None:
         try:

@@ -87,7 +87,7 @@ def l_measure(
         ]
     )
     kinds, kind_of_piece = np.unique(codes, axis=0, return_inverse=True)
-    sizes = np.bincount(kind_of_piece.ravel(), np.diff(edges), len(kinds))
+    sizes = np.bincount(kind_of_piece.ravel(), np.diff(edges), len(kinds)).astype(float)
     true_depth, found_depth = _meet(kinds[:, : len(true)]), _meet(kinds[:, len(true) :])
     others = sizes - (frame_size > 0) * np.eye(len(kinds))
     depths = np.zeros((len(kinds), len(true) + 1, len(found) + 1))

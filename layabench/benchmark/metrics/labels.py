@@ -80,7 +80,7 @@ def _overlaps(
     columns = found_codes[np.searchsorted(found_edges, edges[:-1], side="right") - 1]
     cells = np.unique(rows * (columns.max() + 1) + columns, return_inverse=True)[1]
     joint, true, found = (np.bincount(index, lengths) for index in (cells, rows, columns))
-    return joint, true[true > 0], found[found > 0]
+    return joint.astype(float), true[true > 0].astype(float), found[found > 0].astype(float)
 
 
 def _runs(sections: Sections, end: float, frame_size: float) -> tuple[NDArray, NDArray]:

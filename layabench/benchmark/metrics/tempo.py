@@ -67,7 +67,8 @@ def octave_errors(reference: Tempo, estimate: Tempo) -> dict[str, float]:
     if found is None:
         return dict.fromkeys(("oe1", "oe2", "aoe1", "aoe2"), math.nan)
     errors = [math.log2(found) - math.log2(true * factor) for factor in _METRICAL_FACTORS]
-    first, least = round(errors[0], 14), round(min(errors, key=abs), 14)
+    nearest = min(errors, key=abs)
+    first, least = round(errors[0], 14), round(nearest, 14)
     return {"oe1": first, "oe2": least, "aoe1": abs(first), "aoe2": abs(least)}
 
 

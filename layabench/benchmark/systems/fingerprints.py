@@ -102,7 +102,7 @@ class Sources:
             spec = importlib.util.find_spec(top)
         except (ImportError, ValueError):
             return
-        places = spec and (spec.submodule_search_locations or [spec.origin])
+        places = spec and (spec.submodule_search_locations or [spec.origin or ""])
         for place in (Path(place) for place in places or () if place):
             if top == "layabench" or not _is_installed(place):
                 self._add_local(place.parent, name)

@@ -87,7 +87,10 @@ def is_importable(module: types.ModuleType) -> bool:
     top = module.__name__.partition(".")[0]
     if top == "__main__":
         return False
-    finders = [PathFinder, *(f for f in sys.meta_path if "pytest" not in type(f).__module__)]
+    finders: list[Any] = [
+        PathFinder,
+        *(f for f in sys.meta_path if "pytest" not in type(f).__module__),
+    ]
     spec = next(filter(None, (finder.find_spec(top, None) for finder in finders)), None)
     # A bare folder is found as a namespace package, which proves nothing about its modules.
     return spec is not None and spec.origin is not None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, TypeVar
@@ -37,6 +37,17 @@ class Metric:
         return self.stand_in or self.name
 
 
+@dataclass(frozen=True)
+class Sweep:
+    """One score at several tolerances."""
+
+    score: str
+    axis: str
+    tolerances: Sequence[float]
+    #: A reference and an estimate to the score at each tolerance.
+    measure: Callable[[Any, Any], Sequence[float]]
+
+
 class Task(ABC, Generic[Value]):
     """What an estimate is, how it is read and written, and which metrics apply."""
 
@@ -48,6 +59,8 @@ class Task(ABC, Generic[Value]):
     #: The leaderboard's plots of this task, beyond those of every task.
     plots: ClassVar[tuple[str, ...]] = ()
     metrics: tuple[Metric, ...]
+    #: The per-track counts from which pooled metrics are computed.
+    tallies: Sequence[str] = ()
     #: The estimate of a system that gave none.
     nothing: Value
 
@@ -127,6 +140,10 @@ class Task(ABC, Generic[Value]):
     def details(self, columns: Columns) -> dict[str, Any]:
         """A system's results that are no single number, such as a confusion matrix."""
         return {}
+
+    def sweep(self, metric: str) -> Sweep | None:
+        """How to plot a ranking metric, or its nearest kin, against its tolerance."""
+        return None
 
     def strata(self, reference: Value) -> dict[str, float]:
         """How much of each class a reference holds, for balanced folds."""

@@ -33,14 +33,14 @@ class ClassificationTask(SectionedTask):
 
     def __init__(self, conventions: Conventions) -> None:
         super().__init__(conventions)
-        pooled = ("balanced_accuracy", "accuracy", "macro_f1")
-        pooled += (*(f"f1_{name}" for name in self.classes), "roc_auc")
+        per_class = (f"f1_{name}" for name in self.classes)
+        pooled = ("balanced_accuracy", "accuracy", "macro_f1", *per_class, "roc_auc")
         self.metrics = (
             *(Metric(name, "pooled", stand_in="track_accuracy") for name in pooled),
             Metric("boundary_f"),
             Metric("track_accuracy"),
         )
-        self._cells = [
+        self.tallies = [
             f"seconds_{true}_as_{found}"
             for true in self.classes
             for found in (*self.classes, NO_CLASS)
@@ -100,7 +100,7 @@ class ClassificationTask(SectionedTask):
         return {
             "track_accuracy": float(table.trace() / table.sum()),
             "boundary_f": classes.boundary_f(reference, estimate),
-            **dict(zip(self._cells, table.ravel().tolist(), strict=True)),
+            **dict(zip(self.tallies, table.ravel().tolist(), strict=True)),
         }
 
     def across_tracks(self, tracks: Sequence[tuple[Sequence[Sections], Sections]]) -> Columns:
@@ -111,9 +111,9 @@ class ClassificationTask(SectionedTask):
 
     def tables(self, columns: Columns) -> Array | None:
         """Each track's confusion table, shape (tracks, classes, classes + 1)."""
-        if not all(cell in columns for cell in self._cells):
+        if not all(cell in columns for cell in self.tallies):
             return None
-        cells = np.nan_to_num(np.column_stack([columns[cell] for cell in self._cells]))
+        cells = np.nan_to_num(np.column_stack([columns[cell] for cell in self.tallies]))
         return cells.reshape(-1, len(self.classes), len(self.classes) + 1)
 
     def details(self, columns: Columns) -> dict[str, Any]:
@@ -127,7 +127,7 @@ class ClassificationTask(SectionedTask):
         tables = self.tables(columns)
         if metric.kind != "pooled" or tables is None:
             return super().sample(metric, columns)
-        present = tables.any(axis=(0, 2))
+        present = tables.sum(axis=(0, 2)) > 0
         if metric.name == "roc_auc":
             return self._auc_sample(tables, columns, present)
         rows = tables.reshape(len(tables), -1)

@@ -45,7 +45,8 @@ def as_sections(output: object, duration: float) -> Sections:
         if _are_rows(rows, 2, numbers=2):
             return tidy_sections(rows)
         if _are_rows(rows, 2, numbers=1) and all(isinstance(row[1], str) for row in rows):
-            return _between(*zip(*sorted(rows, key=lambda row: row[0]), strict=True), duration)
+            starts, names = zip(*sorted(rows, key=lambda row: row[0]), strict=True)
+            return _between(starts, names, duration)
         if _are_rows(rows, 3, numbers=2):
             return tidy_sections([row[:2] for row in rows], [str(row[2]) for row in rows])
         if len(rows) == 2 and _are_labels(rows[1]):

@@ -9,7 +9,7 @@ from pathlib import Path
 from layabench.annotations import Sections
 from layabench.benchmark.metrics import boundaries, hierarchy, labels
 from layabench.benchmark.metrics.alignment import fit_span
-from layabench.benchmark.tasks.base import Metric
+from layabench.benchmark.tasks.base import Metric, Sweep
 from layabench.benchmark.tasks.sectioned import SectionedTask
 from layabench.loaders.dataset import Corpus, Track
 from layabench.loaders.tables import format_sections, read_sections
@@ -22,7 +22,6 @@ class StructureTask(SectionedTask):
     name = "structure"
     noun = "section"
     conventions_used = ("style", "frame_size", "annotator")
-    plots = ("boundary_tolerance",)
     metrics = (
         *(
             Metric(f"{name}_{window}{trimmed}")
@@ -46,7 +45,7 @@ class StructureTask(SectionedTask):
     def format(self, estimate: Sections) -> str:
         return format_sections(estimate)
 
-    def matched(self, reference: Sections, estimate: Sections) -> tuple[Sections, Sections]:
+    def _matched(self, reference: Sections, estimate: Sections) -> tuple[Sections, Sections]:
         """The two sides as boundary metrics see them under the conventions."""
         if self.conventions.style != "mir_eval":
             return reference, estimate
@@ -55,7 +54,7 @@ class StructureTask(SectionedTask):
 
     def measure(self, reference: Sections, estimate: Sections) -> dict[str, float]:
         frame_size = self.conventions.frame_size
-        matched = self.matched(reference, estimate)
+        matched = self._matched(reference, estimate)
         scores = boundaries.detection(*matched) | boundaries.deviation(*matched)
         scores |= labels.agreement(reference, estimate, frame_size=frame_size)
         if reference.finer:
@@ -73,6 +72,16 @@ class StructureTask(SectionedTask):
         else:
             first = ("f_3", "f_0.5", "f_3_trimmed")
         return (*first, "pairwise_f", "l_measure", "boundaries")
+
+    def sweep(self, metric: str) -> Sweep:
+        suffix = "_trimmed" if metric.endswith("_trimmed") else ""
+        seconds = (0.5, 3, 6, 10, 15, 20) if "15" in metric else (0.1, 0.5, 1, 2, 3, 5)
+
+        def measure(reference: Sections, estimate: Sections) -> list[float]:
+            scores = boundaries.detection(*self._matched(reference, estimate), windows=seconds)
+            return [scores[f"f_{window}{suffix}"] for window in seconds]
+
+        return Sweep(f"boundary F{suffix.replace('_', ', ')}", "tolerance (s)", seconds, measure)
 
     def advice(self, estimate: Sections, duration: float | None) -> str | None:
         start, end = estimate.intervals[0, 0], estimate.intervals[-1, 1]

@@ -8,7 +8,7 @@ from typing import Any
 
 from layabench.annotations import Tempo
 from layabench.benchmark.metrics import tempo
-from layabench.benchmark.tasks.base import Metric, Task
+from layabench.benchmark.tasks.base import Metric, Sweep, Task
 from layabench.benchmark.tasks.outputs import as_tempo
 from layabench.loaders.dataset import Corpus, Track
 from layabench.loaders.tables import format_tempo, read_tempo
@@ -20,7 +20,7 @@ class TempoTask(Task[Tempo]):
     name = "tempo"
     noun = "tempo"
     conventions_used = ("tolerance", "annotator")
-    plots = ("tempo_tolerance", "tempo_scatter")
+    plots = ("tempo_scatter",)
     nothing = Tempo()
     metrics = (
         Metric("p_score"),
@@ -73,6 +73,16 @@ class TempoTask(Task[Tempo]):
         if 2 * pairs >= len(references):
             return ("p_score", "one_correct", "both_correct", "accuracy1", "accuracy2")
         return ("accuracy1", "accuracy2", "aoe1", "aoe2")
+
+    def sweep(self, metric: str) -> Sweep:
+        function = tempo.accuracy if metric.startswith("accuracy") else tempo.mirex
+        name = metric if metric.startswith("accuracy") or metric.endswith("correct") else "p_score"
+        percents = (0.25, 0.5, 1, 2, 3, 4, 6, 8, 10, 12)
+
+        def measure(reference: Tempo, estimate: Tempo) -> list[float]:
+            return [function(reference, estimate, tolerance=p / 100)[name] for p in percents]
+
+        return Sweep(name, "tolerance (%)", percents, measure)
 
     def advice(self, estimate: Tempo, duration: float | None) -> str | None:
         if all(_PLAUSIBLE_BPM[0] <= bpm <= _PLAUSIBLE_BPM[1] for bpm in estimate.bpms):

@@ -32,7 +32,7 @@ def test_mir_eval_fixtures(data):
         )
         expected = json.loads(output.read_text())
         assert list(tempo.mirex(reference, estimate).values()) == pytest.approx(
-            [expected[name] for name in ("P-score", "One-correct", "Both-correct")]
+            [float(expected[name]) for name in ("P-score", "One-correct", "Both-correct")]
         )
 
 

@@ -1,0 +1,73 @@
+import pandas as pd
+import pytest
+from scipy import stats
+
+import layabench
+from layabench.errors import AnnotationError, ResultsError
+
+MIREX = "public/mirex-structure-2009-2012/MIREX_data"
+
+
+def test_mirex_2009_gives_its_own_mean_rows(data, here):
+    files = sorted((data / MIREX / "2009").glob("*.csv"))
+    table = layabench.import_scores("structure", "mirex-2009", files)
+    assert table.attrs["tracks"] == 297
+    for file in files:
+        printed = pd.read_csv(file).iloc[-1]
+        assert table.loc[file.stem, ["f_3", "f_0.5", "pairwise_f"]].tolist() == pytest.approx(
+            printed[["Fmeasure@3s", "Fmeasure@0.5s", "pwF"]].tolist(), abs=2e-5
+        )
+
+
+def test_mirex_2012_is_tested_as_scipy_would(data, command):
+    files = [data / MIREX / f"2012/{name}-per_track_results.csv" for name in ("KSP1", "KSP3")]
+    assert command.json("import", "structure", "mirex-2012", *files, "--out", "o")["tracks"] == 1000
+    a, b = (pd.read_csv(f)["Segment boundary recovery evaluation measure @ 3sec"] for f in files)
+    found = layabench.compare("o", "KSP1", "KSP3")
+    assert found["p_value"] == pytest.approx(stats.wilcoxon((a - b).round(9)).pvalue)
+
+
+def test_an_error_page_saved_as_a_table_is_refused(data, here):
+    with pytest.raises(AnnotationError, match="BV1-per_track_results"):
+        layabench.import_scores(
+            "structure", "x", data / MIREX / "2010/2010data2/BV1-per_track_results.csv"
+        )
+
+
+@pytest.mark.parametrize("task", ["tempo", "parts"])
+def test_scores_csv_comes_back_with_the_same_numbers(beeps, write, task):
+    for number, label in enumerate(("alapana", "krithi", "tani")):
+        write(f"parts/annotations/{number}.lab", f"0 {number + 1} {label}")
+    estimates = {"t1": 110, "t2": 60} if task == "tempo" else {"0": "alapana", "1": "tani"}
+    ours = layabench.score(
+        task, beeps if task == "tempo" else "parts", {"=1+1": estimates}, out="a"
+    )
+    theirs = layabench.import_scores(task, "again", "a/scores.csv", out="b")
+    metrics = list(ours.attrs["systems"]["=1+1"]["metrics"])
+    assert theirs[metrics].equals(ours[metrics])
+
+
+def test_imported_scores_join_a_board_of_the_same_tracks(beeps, write):
+    layabench.score("tempo", beeps, {"ours": {"t1": 110}})
+    write("all.csv", "Track;Accuracy1;run time\n" + "".join(f"t{n};1,0;3\n" for n in range(1, 7)))
+    write("some.csv", "track,accuracy1\nt1,1\n")
+    table = layabench.import_scores("tempo", "beeps", ["all.csv", "some.csv"])
+    assert table["flags"].to_dict() == {"all": "imported", "ours": "", "some": "imported, partial"}
+    assert "run_time" in table.attrs["systems"]["all"]["notes"][0]
+    write("other.csv", "track,accuracy1\nt9,1\n")
+    with pytest.raises(ResultsError, match="'t9' is not in tempo on beeps"):
+        layabench.import_scores("tempo", "beeps", "other.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("track,p_score\na,0.5\nb,66.9\n", "line 3.*not per cent"),
+        ("track,p_score\na,0.5\na,0.6\n", "line 3.*second p_score"),
+        ("track,pscore\na,0.5\n", "Did you mean 'p_score'"),
+        ("0.5,0.6\n", "has no header"),
+    ],
+)
+def test_a_wrong_table_is_explained(write, text, message):
+    with pytest.raises(AnnotationError, match=message):
+        layabench.import_scores("tempo", "x", write("t.csv", text))

@@ -1,0 +1,64 @@
+import csv
+import io
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from markdown_it import MarkdownIt
+
+import layabench
+from layabench.benchmark.standings import rank
+from layabench.benchmark.store import Store
+from layabench.leaderboard.plots import swept
+
+
+def test_latex_marks_significance_and_compiles(results, here):
+    tables = layabench.report(results, format="latex")
+    assert r"\textbf{1.000}" in tables
+    assert r"0.000\rlap{$^*$}" in tables
+    assert "exact McNemar test" in tables
+    assert "(constructed)" in tables
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not on the PATH")
+    head = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (here / "t.tex").write_text(f"{head}\n{tables}\\end{{document}}", encoding="utf-8")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], capture_output=True, input=b"")
+    assert done.returncode == 0, done.stdout.decode(errors="replace")
+
+
+def test_markdown_renders_names_as_they_are(results, awkward):
+    html = MarkdownIt().enable("table").render(layabench.report(results, task="tempo"))
+    rows = ElementTree.fromstring(f"<p>{html}</p>").findall(".//tbody/tr")
+    assert [row[1].text for row in rows] == awkward
+    assert [row[2].text[:5] for row in rows] == ["1.000", "0.667", "0.333", "0.000"]
+
+
+def test_no_cell_of_a_spreadsheet_is_a_formula(results):
+    scores = (results / "scores.csv").read_text(encoding="utf-8")
+    for text in (layabench.report(results, format="csv"), scores):
+        rows = list(csv.DictReader(io.StringIO(text)))
+        assert "'=1+1" in {row["system"] for row in rows}
+        assert not any(cell.startswith("=") for row in rows for cell in row.values())
+
+
+@pytest.mark.parametrize(("kind", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_plots_are_exported(results, here, kind, start):
+    layabench.report(results, plots="plots", plot_format=kind, task="structure")
+    files = sorted((here / "plots").iterdir())
+    assert [file.stem.rpartition("_")[2] for file in files] == [
+        "critical-difference",
+        "scores",
+        "tolerance",
+    ]
+    assert all(file.read_bytes().startswith(start) for file in files)
+
+
+def test_the_tolerance_curve_passes_through_the_tables_score(results):
+    for board in Store(results).boards():
+        standings = rank(board)
+        if sweep := board.task.sweep(standings.metric.name):
+            at = sweep.tolerances.index({"tempo": 4, "structure": 3}[board.task.name])
+            for row in standings.rows:
+                expected = row.metrics[standings.metric.name].mean
+                assert swept(standings, row, sweep)[at] == pytest.approx(expected)
