@@ -1,1 +1,71 @@
-"""Benchmarks for rhythm and structure in music."""
+"""Benchmarks for tempo, structure and tempo salience, in Indian art music and Western pop."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from layabench._version import __version__
+
+if TYPE_CHECKING:
+    from layabench.annotations import Sections, Tempo
+    from layabench.api.evaluation import evaluate, import_scores, score
+    from layabench.api.experiments import run_experiment
+    from layabench.api.results import compare, report, summary, track_scores
+    from layabench.api.single import check_system, estimate, systems
+    from layabench.baselines.frame_classifier import FrameClassifier
+    from layabench.benchmark.conventions import Conventions
+    from layabench.errors import LayabenchError
+    from layabench.loaders import load
+    from layabench.loaders.audio import Recording
+    from layabench.loaders.dataset import Dataset, Track
+
+__all__ = [
+    "Conventions",
+    "Dataset",
+    "FrameClassifier",
+    "LayabenchError",
+    "Recording",
+    "Sections",
+    "Tempo",
+    "Track",
+    "__version__",
+    "check_system",
+    "compare",
+    "estimate",
+    "evaluate",
+    "import_scores",
+    "load",
+    "report",
+    "run_experiment",
+    "score",
+    "summary",
+    "systems",
+    "track_scores",
+]
+
+# Imported on first use, so that the command line and worker processes start quickly.
+_HOMES = {
+    "annotations": ("Sections", "Tempo"),
+    "api.evaluation": ("evaluate", "import_scores", "score"),
+    "api.experiments": ("run_experiment",),
+    "api.results": ("compare", "report", "summary", "track_scores"),
+    "api.single": ("check_system", "estimate", "systems"),
+    "baselines.frame_classifier": ("FrameClassifier",),
+    "benchmark.conventions": ("Conventions",),
+    "errors": ("LayabenchError",),
+    "loaders": ("load",),
+    "loaders.audio": ("Recording",),
+    "loaders.dataset": ("Dataset", "Track"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

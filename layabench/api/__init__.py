@@ -1,0 +1,1 @@
+"""The functions that ``layabench`` exports, and the steps they share with the command line."""

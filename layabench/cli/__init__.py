@@ -1,0 +1,74 @@
+"""The ``layabench`` command. Commands import what they need late, so that help comes at once."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from layabench._version import __version__
+from layabench.cli import benchmarks, data, profile, recordings, results
+from layabench.errors import LayabenchError
+
+app = typer.Typer(
+    help="Benchmarks for tempo, structure and tempo salience. Start with 'layabench demo'.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+_COMMANDS = {
+    "demo": benchmarks.demo,
+    "run": benchmarks.run,
+    "score": benchmarks.score,
+    "experiment": benchmarks.experiment,
+    "import": benchmarks.import_scores,
+    "compare": results.compare,
+    "report": results.report,
+    "estimate": recordings.estimate,
+    "analyze": recordings.analyze,
+    "profile": profile.profile,
+    "systems": recordings.systems,
+    "check-system": recordings.check_system,
+    "datasets": data.datasets,
+    "check": data.check,
+    "convert": data.convert,
+    "download": data.download,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"layabench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Holds the options that stand before a command."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A batch system's time limit should end a run as tidily as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The workers fill the cores; threads here would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="layabench")
+    except LayabenchError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

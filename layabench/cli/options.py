@@ -1,0 +1,34 @@
+"""The arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Task = Annotated[str, Argument(help="tempo, structure, salience or parts.")]
+Dataset = Annotated[str, Argument(help="A folder, KIND:PATH, mirdata:NAME or synthetic.")]
+System = Annotated[str, Argument(help="A system, written as for 'run'.")]
+Audio = Annotated[Path, Argument(help="An audio file.")]
+Out = Annotated[Path, Option(help="The results folder. A later run adds to it.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Seed = Annotated[int, Option(min=0, help="Of folds, intervals, tests and systems.")]
+Jobs = Annotated[int | None, Option("--jobs", "-j", help="Worker processes. [default: all cores]")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+Style = Annotated[
+    str, Option("--conventions", help="layabench, or mir_eval for segment.evaluate's numbers.")
+]
+Tolerance = Annotated[float, Option(help="Of p_score, one_correct and both_correct.")]
+FrameSize = Annotated[float, Option(help="Seconds a frame in label metrics; 0 for no frames.")]
+Annotator = Annotated[str, Option(help="mean, best, or one annotator's name.")]
+Vocabulary = Annotated[list[Path] | None, Option(help="A file of further section labels.")]
+
+Metric = Annotated[str | None, Option(help="Instead of the metric that ranks.")]
+Test = Annotated[
+    str | None, Option(help="mcnemar, wilcoxon, permutation or t. [default: by the metric]")
+]
+OnlyTask = Annotated[str | None, Option("--task", help="Only this task.")]
+OnlyDataset = Annotated[str | None, Option("--dataset", help="Only this data set.")]
+SystemTask = Annotated[str | None, Option("--task", help="For a system that declares none.")]

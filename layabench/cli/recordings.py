@@ -1,0 +1,93 @@
+"""The commands about one system or one recording."""
+
+from __future__ import annotations
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from layabench.cli import options
+from layabench.cli.printing import print_json
+
+
+def estimate(
+    system: options.System,
+    audio: options.Audio,
+    output: Annotated[Path | None, Argument(help="Where to write. [default: print]")] = None,
+    task: options.SystemTask = None,
+) -> None:
+    """Run one system on one file, in MIREX's format."""
+    from layabench.api.single import estimate_with_task
+    from layabench.benchmark.files import write_output
+
+    value, chosen = estimate_with_task(system, audio, task)
+    if output is None:
+        print(chosen.format(value), end="")
+    else:
+        write_output(output, chosen.format(value), source=audio)
+
+
+def analyze(
+    audio: options.Audio,
+    out: Annotated[
+        Path | None, Option(help="A .png, .svg or .pdf file. [default: AUDIO's name, .png, here]")
+    ] = None,
+    annotation: Annotated[Path | None, Option(help="Sections to draw beside those found.")] = None,
+) -> None:
+    """Draw the rhythm, sections and parts of one recording."""
+    from layabench.benchmark.analysis import analyse
+    from layabench.leaderboard.analysis_plot import draw_analysis
+    from layabench.leaderboard.figures import picture_format, save_figure
+    from layabench.loaders.tables import format_sections, format_tempo, read_sections
+
+    out = out or Path(f"{audio.stem}.png")
+    picture_format(out)
+    reference = read_sections(annotation) if annotation else None
+    analysis = analyse(audio)
+    save_figure(lambda: draw_analysis(analysis, audio.name, reference), out)
+    print(f"Tempo:\n{format_tempo(analysis.tempo).strip() or 'none'}")
+    print(f"Sections:\n{format_sections(analysis.sections)}", end="")
+    print(f"Parts:\n{format_sections(analysis.parts)}", end="")
+    print(f"Picture: {out.absolute()}")
+
+
+def systems(as_json: options.Json = False) -> None:
+    """List the installed systems and their settings."""
+    from layabench.api.single import describe_systems
+
+    described = describe_systems()
+    if as_json:
+        print_json(described)
+        return
+    for system in sorted(described, key=lambda system: tuple(system["tasks"][:1]), reverse=True):
+        print(f"{system['name']} ({', '.join(system['tasks']) or 'any task'})")
+        settings = ", ".join(f"{key}={value}" for key, value in system["settings"].items())
+        for line in (
+            system["summary"],
+            settings and f"Settings: {settings}",
+            system["training_data"]
+            and f"Trained or tuned on: {', '.join(system['training_data'])}",
+            system["learns"] and "Can be fitted, so 'run' cross-validates it.",
+        ):
+            if line:
+                print(textwrap.fill(line, 100, initial_indent="    ", subsequent_indent="    "))
+
+
+def check_system(
+    system: options.System,
+    task: options.SystemTask = None,
+    timeout: Annotated[float, Option(help="Seconds for each case.")] = 120,
+) -> None:
+    """Say what is wrong with a system's output. Exits 1 on errors."""
+    from layabench.api import single
+
+    findings = single.check_system(system, task, timeout=timeout)
+    for finding in findings:
+        print(finding)
+        if finding.log:
+            print(textwrap.indent(finding.log, "    "))
+    if any(finding.level == "error" for finding in findings):
+        raise Exit(1)
+    print("The system can be benchmarked.")

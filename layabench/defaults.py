@@ -1,0 +1,3 @@
+"""Defaults that the functions and the commands share. Importing this costs nothing."""
+
+RESULTS_FOLDER = "layabench-results"

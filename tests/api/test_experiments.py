@@ -1,0 +1,61 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import layabench
+from layabench.api import experiments
+from layabench.errors import UsageError
+
+SHIPPED = sorted((Path(__file__).parents[2] / "experiments").glob("*.toml"))
+
+
+def test_grids_own_systems_and_estimates_with_paths_from_the_file(beeps, write, monkeypatch):
+    write("plan/mine.py", "def f(audio, rate, a=0, b=0): return a + b\n")
+    write("plan/theirs/t1.txt", "110")
+    monkeypatch.setenv("SETS", str(beeps.parent))
+    plan = """
+        seed = 4
+        [[run]]
+        task = "tempo"
+        datasets = ["${SETS}/beeps"]
+        estimates = { theirs = "theirs" }
+        grid = [
+            { system = "constant", settings = { bpm = [110, 500] } },
+            { system = "mine=mine.py:f", settings = { a = [100, 500], b = 20 } },
+        ]
+    """
+    table = layabench.run_experiment(write("plan/e.toml", plan), out="out")
+    assert (6 * table.loc["tempo", "beeps"]["accuracy1"]).to_dict() == {
+        "constant:bpm=110": 1,
+        "constant:bpm=500": 0,
+        "mine (a 100, b 20)": 1,
+        "mine (a 500, b 20)": 0,
+        "theirs": 1,
+    }
+    assert layabench.summary("out").attrs["friedman_p_value"] > 0.05
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("sytems = 'grid'", "line 8.*Did you mean 'systems'"),
+        ("systems = 'constnat'", "line 8.*Did you mean 'constant'"),
+        ("systems = constant", "line 8.*not valid TOML"),
+        ("systems = '${NOT_SET_ANYWHERE}'", "line 8.*is not set"),
+        ("folds = 'five'", "line 8.*'folds' cannot be 'five'"),
+        ("", "nothing to do"),
+    ],
+)
+def test_a_slip_is_found_before_anything_runs(beeps, write, here, line, message):
+    run = "[[run]]\ntask = 'tempo'\ndatasets = 'beeps'\n"
+    with pytest.raises(UsageError, match=message):
+        layabench.run_experiment(write("e.toml", f"{run}systems = 'constant'\n{run}{line}\n"))
+    assert not (here / "layabench-results").exists()
+
+
+@pytest.mark.parametrize("file", SHIPPED, ids=lambda file: file.name)
+def test_the_papers_experiments_name_real_data_and_systems(data, monkeypatch, file):
+    monkeypatch.setenv("LAYABENCH_DATA", str(data))
+    _, runs = experiments._parse(tomllib.loads(file.read_text(encoding="utf-8")))
+    assert all(len(run.systems) >= 3 for run in runs)
