@@ -47,7 +47,7 @@ def analyze(
     reference = read_sections(annotation) if annotation else None
     analysis = analyse(audio)
     save_figure(lambda: draw_analysis(analysis, audio.name, reference), out)
-    print(f"Tempo:\n{format_tempo(analysis.tempo).strip() or 'none'}")
+    print(f"Tempo:\n{format_tempo(analysis.tempo).strip() if analysis.tempo else 'none'}")
     print(f"Sections:\n{format_sections(analysis.sections)}", end="")
     print(f"Parts:\n{format_sections(analysis.parts)}", end="")
     print(f"Picture: {out.absolute()}")

@@ -31,7 +31,9 @@ def draw_analysis(analysis: Analysis, name: str, reference: Sections | None) -> 
     panels = iter(every)
     _lanes(next(panels), lanes, analysis.duration)
     for picture, (trace, found) in analysis.segmenters.items():
-        _picture(next(panels), trace.image, trace.times, trace.lags, f"{picture}\nlag (s)")
+        # Each frame has its own scale, or loud passages would hide the rhythm of quiet ones.
+        image = trace.image / np.maximum(trace.image.max(axis=1, keepdims=True), 1e-12)
+        _picture(next(panels), image, trace.times, trace.lags, f"{picture}\nlag (s)")
         _novelty(next(panels), trace, found)
     _salience(list(panels), analysis.salience)
     every[-1].set(xlim=(0, analysis.duration), xlabel="time (s)")

@@ -77,8 +77,8 @@ def friedman(standings: Standings) -> str:
     if (found := standings.friedman) is None:
         return ""
     return (
-        f"Friedman test over {len(standings.ranked)} systems and {found.blocks} independent "
-        f"tracks or groups: {format_p(found.p_value)}."
+        f"Friedman test of {standings.metric.column} over {len(standings.ranked)} systems and "
+        f"{found.blocks} independent tracks or groups: {format_p(found.p_value)}."
     )
 
 

@@ -52,7 +52,7 @@ def test_imported_scores_join_a_board_of_the_same_tracks(beeps, write):
     write("all.csv", "Track;Accuracy1;run time\n" + "".join(f"t{n};1,0;3\n" for n in range(1, 7)))
     write("some.csv", "track,accuracy1\nt1,1\n")
     table = layabench.import_scores("tempo", "beeps", ["all.csv", "some.csv"])
-    assert table["flags"].to_dict() == {"all": "imported", "ours": "", "some": "imported, partial"}
+    assert table["flags"].to_dict() == {"all": "imported", "ours": "", "some": "partial, imported"}
     assert "run_time" in table.attrs["systems"]["all"]["notes"][0]
     write("other.csv", "track,accuracy1\nt9,1\n")
     with pytest.raises(ResultsError, match="'t9' is not in tempo on beeps"):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from layabench.errors import DatasetError, UsageError, unknown_name
+from layabench.errors import DatasetError
 from layabench.loaders.cache import cache_folder
 from layabench.loaders.dataset import Corpus, Dataset, Track
 from layabench.loaders.synthetic import indian, western
@@ -38,11 +38,6 @@ _STYLES_OF_TASK = {
 
 def load(*, task: str | None = None, seed: int = 0) -> Dataset:
     """Compose the pieces that suit a task, or all. Their audio is rendered once, into the cache."""
-    if task is not None and task not in _STYLES_OF_TASK:
-        raise unknown_name("task", task, _STYLES_OF_TASK)
-    if not str(seed).isdecimal():
-        raise UsageError(f"the seed is '{seed}'", remedy="Give a whole number from 0.")
-    seed = int(seed)
     folder = cache_folder() / "synthetic" / f"{_version()}-{seed}"
     tracks, unrendered = [], {}
     for style in _STYLES_OF_TASK[task] if task else _STYLES:

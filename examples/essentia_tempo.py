@@ -1,0 +1,7 @@
+"""Essentia's Percival tempo estimator, for an environment of its own: see docs/own-systems.md."""
+
+import sys
+
+from essentia.standard import MonoLoader, PercivalBpmEstimator
+
+print(PercivalBpmEstimator()(MonoLoader(filename=sys.argv[1])()))

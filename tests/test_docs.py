@@ -1,0 +1,50 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+import layabench
+from layabench.cli import app
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def found(pattern):
+    return [
+        pytest.param(page, match, id=f"{page.name}-{number}")
+        for page in PAGES
+        for number, match in enumerate(re.findall(pattern, page.read_text(encoding="utf-8")))
+    ]
+
+
+@pytest.mark.parametrize(("page", "code"), found(r"(?s)```python\n(.*?)```"))
+def test_python_examples_run(here, page, code):
+    exec(compile(code, page, "exec"), {"__name__": "__main__"})
+
+
+@pytest.mark.parametrize(("page", "text"), found(r"(?s)```toml\n(title = \"How.*?)```"))
+def test_the_experiment_runs(write, page, text):
+    table = layabench.run_experiment(write("experiment.toml", text))
+    assert (len(table), table["failed"].sum()) == (4, 0)
+
+
+@pytest.mark.parametrize(
+    ("page", "line"), found(r"(?m)^    (?:\.venv/bin/)?layabench ([a-z-]+(?: .*)?)$")
+)
+def test_commands_and_their_options_exist(page, line):
+    name, *arguments = shlex.split(line.partition(" > ")[0], comments=True)
+    command = typer.main.get_command(app).commands[name]
+    assert command.make_context(name, arguments).args == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
