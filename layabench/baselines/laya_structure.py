@@ -2,42 +2,101 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from layabench.annotations import Sections
 from layabench.baselines.base import Baseline, Features
-from layabench.baselines.features.front_end import FRAME_RATE, front_end
-from layabench.baselines.features.labelling import cluster_labels, section_means
-from layabench.baselines.features.novelty import contrast_novelty, standardised, unit_rows
-from layabench.baselines.features.peaks import prominent_peaks
+from layabench.baselines.concert_form import concert_sections
+from layabench.baselines.features.concert_cues import song_signs
+from layabench.baselines.features.front_end import front_end
+from layabench.baselines.features.song_cues import describe_song
+from layabench.baselines.song_form import Network, song_sections
+from layabench.errors import UsageError, unknown_name
 from layabench.loaders.audio import Recording
 
 __all__ = ["LayaStructure"]
 
+SHIPPED = Path(__file__).with_name("structure.json")
+
+_SCALES = ("auto", "song", "concert")
+_LONGEST_LIKELY_SONG = 12 * 60
+# Every beat of a song is compared with every other.
+_LONGEST_SONG = 20 * 60
+
 
 @dataclass(kw_only=True)
 class LayaStructure(Baseline):
-    """Sections from changes of timbre and harmony, at a scale that follows the length."""
+    """Sections from repetition, timbre, harmony and rhythm, at the scale of a song or a concert.
+
+    Parameters
+    ----------
+    scale
+        ``song`` finds verses and refrains on beats, in up to 20 minutes. ``concert`` finds a few
+        long sections of steady rhythm and texture. ``auto`` chooses by length and sound.
+
+    Examples
+    --------
+    >>> strokes = np.zeros(120 * 4000)
+    >>> strokes[:240000:2000] = strokes[240000::1000] = 1  # the density doubles at 60 s
+    >>> LayaStructure().predict(strokes, 4000).boundaries.round(-1).tolist()
+    [0.0, 60.0, 120.0]
+    """
+
+    scale: str = "auto"
 
     tasks = ("structure",)
-    training_data = ("structure-beatles",)
+    training_data = ("structure-beatles", "structure-indian", "indian-parts", "synthetic")
     stored_features = ("superflux", "log_mel", "chroma")
+
+    def __post_init__(self) -> None:
+        if self.scale not in _SCALES:
+            raise unknown_name("scale", str(self.scale), _SCALES)
 
     def extract(self, recording: Recording) -> Features:
         return front_end(recording, self.stored_features)
 
     def decide(self, features: Features) -> Sections:
-        from scipy.spatial.distance import pdist
+        return shipped_model().sections(features, self.scale)
 
-        parts = [standardised(features[name].T.astype(float)) for name in ("log_mel", "chroma")]
-        frames = np.hstack([unit_rows(part) for part in parts])
-        half = max(8 * FRAME_RATE, len(frames) // 16)
-        novelty = contrast_novelty(frames, size=2 * half)
-        peaks = prominent_peaks(novelty, prominence=novelty.mean() / 2 + 1e-3, spacing=half)
-        starts = np.r_[0, peaks]
-        distances = pdist(unit_rows(section_means(frames, starts)))
-        return Sections.from_boundaries(
-            [*starts / FRAME_RATE, features["duration"]], cluster_labels(distances, threshold=1.0)
-        )
+
+class Model(NamedTuple):
+    """All that is fitted: the weights and bias of `song_signs`, and the networks for songs."""
+
+    song_odds: NDArray[np.float64]
+    networks: tuple[Network, ...]
+
+    def is_song(self, features: Features) -> bool:
+        if features["duration"] > _LONGEST_LIKELY_SONG:
+            return False
+        return bool(np.r_[song_signs(features), 1] @ self.song_odds > 0)
+
+    def sections(self, features: Features, scale: str = "auto") -> Sections:
+        duration = float(features["duration"])
+        if scale == "concert" or (scale == "auto" and not self.is_song(features)):
+            return concert_sections(features)
+        if duration > _LONGEST_SONG:
+            raise UsageError(
+                f"{duration / 60:.1f} minutes is too long for scale=song",
+                remedy=f"Give at most {_LONGEST_SONG // 60} minutes, or use scale=concert.",
+            )
+        if (song := describe_song(features)) is None:
+            return Sections([(0, duration)], ["A"])
+        return song_sections(song, duration, self.networks)
+
+
+@cache
+def shipped_model() -> Model:
+    """The parameters that scripts/fit_structure.py wrote."""
+    stored = json.loads(SHIPPED.read_text(encoding="utf-8"))
+    networks = (
+        Network(**{name: np.array(values, np.float32) for name, values in network.items()})
+        for network in stored["networks"]
+    )
+    return Model(np.array(stored["song_odds"]), tuple(networks))
