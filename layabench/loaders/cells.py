@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 _CLOCK = re.compile(r"(?:(\d{1,3}):(?=[0-5]?\d:))?(\d{1,4}):([0-5]?\d(?:[.,]\d+)?)")
 _DECIMAL = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?) ?(?:s|sec|bpm)?", re.I)
 # Groups of thousands are only certain beside a different decimal mark.
-_GROUPED = re.compile(r"(\d{1,3}(?:([,. '\xa0\u202f])\d{3})+)(?!\2)[.,](\d+)")
+_GROUPED = re.compile(r"(\d{1,3}(?:([,. '])\d{3})+)(?!\2)[.,](\d+)")
 _LONGEST_NUMBER = 400
 
 _ROLES = {
@@ -19,6 +20,7 @@ _ROLES = {
     "confidence": "confidence score probability prob index id",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_PRECEDENCE = ("confidence", "duration", "end", "start", "label", "value")
 _SECONDS = {"s", "sec", "secs", "second", "seconds", "mm", "ss", "hh", "in"}
 _MILLISECONDS = {"ms", "msec", "milliseconds"}
 _OTHER_UNITS = {"frame", "frames", "sample", "samples", "min", "minutes", "bar", "bars"}
@@ -38,7 +40,7 @@ def number(cell: str) -> float | None:
     try:
         return float(cell)
     except ValueError:
-        cell = cell.replace("−", "-")
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
     if match := _DECIMAL.fullmatch(cell):
         return float(match[1].replace(",", "."))
     if match := _CLOCK.fullmatch(cell):
@@ -68,9 +70,6 @@ def role(name: str) -> str | None:
     if None in roles:
         return None
     return next(found for found in _PRECEDENCE if found in roles)
-
-
-_PRECEDENCE = ("confidence", "duration", "end", "start", "label", "value")
 
 
 def units_per_second(name: str) -> int | None:

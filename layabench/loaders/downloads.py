@@ -55,7 +55,10 @@ def plan(name: str, folder: Source | None = None, mirror: str | None = None) -> 
     if kind is None and name not in mirdata_sets.names():
         kinds = [known for known, kind in KINDS.items() if kind.is_fetchable]
         raise unknown_name("data set", name, {*kinds, *mirdata_sets.names()})
-    return [_download(one, folder, mirror) for one in (kind.in_mirdata if kind else (name,))]
+    names = kind.in_mirdata if kind else (name,)
+    if folder is not None and len(names) > 1:
+        return [_download(one, Path(folder, one), mirror) for one in names]
+    return [_download(one, folder, mirror) for one in names]
 
 
 def _download(name: str, folder: Source | None, mirror: str | None) -> Download:
@@ -64,7 +67,8 @@ def _download(name: str, folder: Source | None, mirror: str | None) -> Download:
     advice = " ".join(str(getattr(module, "DOWNLOAD_INFO", None) or "").split())
     advice = advice.replace("{}", str(home))
     index = module.INDEXES["default"]
-    index = module.INDEXES[index] if isinstance(index, str) else index
+    if isinstance(index, str) and (index := module.INDEXES.get(index)) is None:
+        raise DatasetError(f"mirdata lists no index of {name}", remedy="Try a newer mirdata.")
     listed = getattr(module, "REMOTES", None) or {}
     remotes = [
         _remote(theirs)
@@ -76,6 +80,8 @@ def _download(name: str, folder: Source | None, mirror: str | None) -> Download:
         advice = f"Audio: {kind.audio}."
     elif index.remote:
         remotes.append(dataclasses.replace(_remote(index.remote), folder="", is_index=True))
+    if not remotes:
+        raise DatasetError(f"mirdata lists nothing to fetch for {name}", remedy=advice)
     licence = " ".join(str(getattr(module, "LICENSE_INFO", None) or "none stated").split())
     return Download(name, home, licence, tuple(_mirrored(one, mirror) for one in remotes), advice)
 

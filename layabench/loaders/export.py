@@ -13,7 +13,7 @@ from layabench.loaders.jams_write import to_jams
 from layabench.loaders.text import Source
 
 # What Windows forbids, and what would hide a file or lead out of the folder.
-_UNSAFE = re.compile(r'[<>:"\\|?*%\x00-\x1f]|(?<![^/])[./]|[. ](?=/)|/$')
+_UNSAFE = re.compile(r'[<>:"\\|?*%\x00-\x1f]|(?<![^/])[./]|[. ](?=/)|/$|p(?=eers/)', re.I)
 
 
 def exported_name(track_id: str) -> PurePosixPath:

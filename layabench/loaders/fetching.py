@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import http.client
 import shutil
+import ssl
 import tarfile
 import urllib.error
 import urllib.request
@@ -23,6 +24,7 @@ ARCHIVE_SUFFIXES = (".zip", ".tar", ".gz", ".tgz", ".bz2")
 
 _CHUNK = 2**18
 _UTF8_NAMES = 0x800
+_BROKEN = (ConnectionError, TimeoutError, ssl.SSLError, http.client.HTTPException, ValueError)
 
 #: Told a file's name, the bytes that have come, and how many there are if the server says.
 Progress = Callable[[str, int, int | None], None]
@@ -53,7 +55,7 @@ def fetch(url: str, target: Path, md5: str | None, progress: Progress) -> None:
     except urllib.error.URLError as error:
         problem = f"cannot reach {url} ({error.reason})"
         raise Unreachable(problem, remedy=f"Check the connection or proxy. {by_hand}") from None
-    except (ConnectionError, TimeoutError, http.client.HTTPException, ValueError) as error:
+    except _BROKEN as error:
         problem = f"the transfer of {url} broke off ({error})"
         raise DatasetError(problem, remedy=f"Run the command again. {by_hand}") from None
     if md5 and (found := _md5(partial)) != md5:
@@ -90,7 +92,7 @@ def _md5(path: Path) -> str:
 
 
 def unpack(archive: Path, folder: Path, *, without: tuple[str, ...] = ()) -> None:
-    """Write an archive's regular files under ``folder``, leaving out the named top folders' level."""
+    """Write an archive's regular files under ``folder``, lifted out of the named top folders."""
     try:
         for name, content in _members(archive):
             parts = PurePosixPath(name.replace("\\", "/")).parts

@@ -48,7 +48,7 @@ def _segment_annotations(old: Json) -> list[Json]:
         label = segment.get("label") or {}
         start, end = _value(segment["start"]), _value(segment["end"])
         observation = {"time": start, "duration": end - start, "value": label.get("value")}
-        levels[label.get("secondary_value", label.get("context"))].append(observation)
+        levels[str(label.get("secondary_value", label.get("context")))].append(observation)
     namespaces = _SALAMI_LEVELS if "large_scale" in levels else {}
     return [
         {**old, "namespace": namespaces.get(context, "segment_open"), "data": data}

@@ -38,7 +38,7 @@ def from_jams(
     source: Source | None = None,
     notes: Notes = None,
 ) -> Track:
-    """Read a parsed JAMS file. Without ``level``, SALAMI's upper one is taken, and all of others."""
+    """Read a parsed JAMS file. Without ``level``, SALAMI gives its upper level only."""
     try:
         return _track(document, track_id, level, source, notes)
     except AnnotationError as error:
@@ -100,7 +100,7 @@ def _tempi_of(beats: dict[str, Beats], source: Source | None, notes: Notes) -> d
     try:
         return {name: tempo_of_beats(value) for name, value in beats.items()}
     except AnnotationError:
-        note(notes, "has beats too far apart to give a tempo", source)
+        note(notes, "has beats too close or too far apart to give a tempo", source)
         return {}
 
 

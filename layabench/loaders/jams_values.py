@@ -16,9 +16,12 @@ from typing import Any
 from layabench.annotations import Beats, Sections, Tempo, TempoSpan
 from layabench.errors import AnnotationError
 from layabench.loaders.jams_file import SANDBOX_KEY, Json
+from layabench.loaders.listing import listed
 from layabench.loaders.repairs import ROUNDING_SECONDS, Span, between, repaired
 from layabench.loaders.tempo_text import is_tempo, sorted_beats, strongest
 from layabench.loaders.text import Notes, Source, clean_text, note
+
+_OPEN_NAMESPACES = ("segment_open", "multi_segment")
 
 
 def own_sandbox(holder: Json) -> Json | None:
@@ -91,10 +94,10 @@ def sections_from(annotation: Json, source: Source | None, notes: Notes) -> Sect
         _level(by_level[depth], own_levels.get(depth), source, notes)
         for depth in sorted({*by_level, *own_levels} or {0})
     )
-    if notes is not None and (is_valid := _label_test(namespace)):
-        if odd := sorted({label for label in top.labels or () if not is_valid(label)}):
-            listed = ", ".join(f"'{label}'" for label in odd[:5])
-            note(notes, f"kept labels that the schema of {namespace} forbids: {listed}", source)
+    is_valid = _label_test(namespace) if namespace not in _OPEN_NAMESPACES else None
+    if is_valid and (odd := sorted({label for label in top.labels or () if not is_valid(label)})):
+        names = listed(f"'{label}'" for label in odd)
+        note(notes, f"kept labels that the schema of {namespace} forbids: {names}", source)
     return nested([top, *finer]) if finer else top
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +60,10 @@ def repaired(
     scores: Mapping[str, Sequence[float]] | None = None,
 ) -> Sections:
     """As `tidy_sections`, for rows that know their lines. No labels at all means bare sections."""
-    kept = _flattened(_sorted(_forward(spans, source, notes), source, notes), source, notes)
+    forward = _forward(spans, source, notes)
+    _note_disorder(forward, source, notes)
+    forward.sort(key=lambda span: (span.start, -span.end, span.label))
+    kept = _flattened(forward, source, notes)
     labels = [span.label for span in kept]
     columns = {name: [row[span.position] for span in kept] for name, row in (scores or {}).items()}
     return Sections([span[:2] for span in kept], labels if any(labels) else None, scores=columns)
@@ -87,12 +91,11 @@ def _forward(spans: Iterable[Span], source: Source | None, notes: Notes) -> list
     return kept
 
 
-def _sorted(spans: list[Span], source: Source | None, notes: Notes) -> list[Span]:
-    for earlier, later in zip(spans, spans[1:], strict=False):
+def _note_disorder(spans: Sequence[Span], source: Source | None, notes: Notes) -> None:
+    for earlier, later in pairwise(spans):
         if later.start < earlier.start:
             note(notes, "sorted rows that were out of order", source, later.line)
-            break
-    return sorted(spans, key=lambda span: (span.start, -span.end, span.label))
+            return
 
 
 def _flattened(spans: Sequence[Span], source: Source | None, notes: Notes) -> list[Span]:
@@ -133,12 +136,6 @@ def _flattened(spans: Sequence[Span], source: Source | None, notes: Notes) -> li
 
 def between(points: Sequence[Span], source: Source | None, notes: Notes) -> list[Span]:
     """The sections between points in time, each named by the point at its start."""
-    for earlier, later in zip(points, points[1:], strict=False):
-        if later.start < earlier.start:
-            note(notes, "sorted rows that were out of order", source, later.line)
-            points = sorted(points, key=lambda point: point.start)
-            break
-    return [
-        Span(point.start, following.start, *point[2:])
-        for point, following in zip(points, points[1:], strict=False)
-    ]
+    _note_disorder(points, source, notes)
+    rising = sorted(points, key=lambda point: point.start)
+    return [Span(point.start, following.start, *point[2:]) for point, following in pairwise(rising)]

@@ -187,7 +187,7 @@ def _touching(spans: Sequence[Sequence[float]]) -> float:
     """The share of sections that end where the next one starts."""
     seams = [
         abs(earlier[1] - later[0]) <= min(_TOUCHING_SECONDS, (earlier[1] - earlier[0]) / 4)
-        for earlier, later in pairwise(sorted(spans))
+        for earlier, later in pairwise(sorted(map(tuple, spans)))
     ]
     return sum(seams) / len(seams) if seams else 0.0
 

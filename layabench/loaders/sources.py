@@ -68,7 +68,7 @@ def _parsed(source: Source) -> tuple[str | None, str, dict[str, Any]]:
         raise error
     options = {}
     # A comma only ends a value where the next key follows.
-    for setting in re.split(r",\s*(?=[\w-]+\s*=)", settings)[settings.count("=") > 0 :]:
+    for setting in re.split(r",\s*(?=[\w-]+\s*=)", settings):
         key, equals, value = setting.partition("=")
         if setting and not equals:
             raise UsageError(f"'{text}' has an option without a value", remedy="Write key=value.")

@@ -69,7 +69,9 @@ def parse_sections(text: str, source: Source, notes: Notes = None) -> Sections:
 
 def format_tempo(tempo: Tempo) -> str:
     """The MIREX row: slower tempo, faster tempo, salience of the first. A missing tempo is 0."""
-    values = (*(*tempo.bpms, 0, 0)[:2], tempo.weight if tempo else 0)
+    # Rounding must not turn a narrow lead of the faster tempo into a tie.
+    weight = tempo.weight if tempo.weight >= 0.5 else min(tempo.weight, 0.4999999)
+    values = (*(*tempo.bpms, 0, 0)[:2], weight if tempo else 0)
     return "\t".join(f"{value:.7g}" for value in values) + "\n"
 
 

@@ -10,27 +10,53 @@ from itertools import pairwise
 
 from layabench.annotations import Beats, Tempo
 from layabench.errors import AnnotationError
-from layabench.loaders.cells import number, role, units_per_second
-from layabench.loaders.text import Notes, Row, Source, note
+from layabench.loaders.cells import number, role, units_per_second, words
+from layabench.loaders.text import Notes, Row, Source, clean_text, note, parse_rows
 from layabench.loaders.timed_rows import Table, parse_table
 
 _FORMS = "Give one BPM value, or two and the first one's salience, or beat times, one a row."
 _NO_VALUE = re.compile(r"(?i)(?<![^\s,;])(?:none|null|n/?a|-)(?![^\s,;])")
 _NAMED = re.compile(r"(?i)\b(?:tempo|bpm|t|salience|strength|weight|st)[12]?[ \t]*[:=]|\bbpm\b")
 _PERCENT = re.compile(r"(?<=[\d]) ?%")
+_TEMPO_NAMES = {"tempo", "bpm", "t", "slow", "fast", "slower", "faster"}
+_SALIENCE_NAMES = {"salience", "strength", "weight", "st", "confidence"}
+_LONGEST_TEMPO_TEXT = 1000
+_LONGEST_CYCLE = 32  # beats
 #: The slowest Hindustani tempi are near 10 BPM. Times further apart than this are not beats.
 _SLOWEST_BPM = 6
+_FASTEST_BPM = 2000
 
 
 def tempo_table(text: str, source: Source, notes: Notes = None) -> Table:
     """Parse text in which values may be named, as in ``tempo: 120`` and ``120 BPM``."""
-    if len(text) < 1000:
-        lines = [
-            _NAMED.sub(" ", line) if re.search(r"\d", line) else line for line in text.split("\n")
-        ]
-        bare = _NO_VALUE.sub("nan", lines[-1] if len(lines) == 1 else "\n".join(lines))
-        text = _PERCENT.sub("e-2", bare)
-    return parse_table(text, source, notes)
+    if len(text) > _LONGEST_TEMPO_TEXT:
+        return parse_table(text, source, notes)
+    text = _PERCENT.sub("e-2", clean_text(text))
+    if row := _named_columns(parse_rows(text, source)):
+        return Table(source, [row._replace(cells=[_NO_VALUE.sub("nan", c) for c in row.cells])])
+    lines = (_NAMED.sub(" ", line) if re.search(r"\d", line) else line for line in text.split("\n"))
+    return parse_table("\n".join(map(_with_nan, lines)), source, notes)
+
+
+def _with_nan(line: str) -> str:
+    """Spell every word for a missing value as NaN, but leave a title's dashes alone."""
+    replaced = _NO_VALUE.sub("nan", line)
+    return line if re.search(r"[^\W\d_]{2}", replaced.replace("nan", "")) else replaced
+
+
+def _named_columns(rows: Sequence[Row]) -> Row | None:
+    """The tempi and the salience from the one row under a header, among any other columns."""
+    if len(rows) < 2 or len(rows[-2].cells) != len(rows[-1].cells) or len(rows[-1].cells) < 2:
+        return None
+    names = [set(words(re.sub(r"\d", " ", cell))) for cell in rows[-2].cells]
+    if any(re.search(r"\d{2}|[:=]", cell) for cell in rows[-2].cells):
+        return None
+    pairs = list(zip(names, rows[-1].cells, strict=True))
+    shares = [cell for name, cell in pairs if name & _SALIENCE_NAMES]
+    tempi = [cell for name, cell in pairs if name & _TEMPO_NAMES and not name & _SALIENCE_NAMES]
+    if len(tempi) not in (1, 2) or len(shares) > 1:
+        return None
+    return Row(rows[-1].line, tempi + (shares if len(tempi) == 2 else []))
 
 
 def is_beat_list(table: Table) -> bool:
@@ -56,7 +82,11 @@ def tempo_of(table: Table, notes: Notes = None) -> Tempo:
         if len(flat) == 2 and 0 < flat[1] <= 1 and flat[0] >= _SLOWEST_BPM:
             note(notes, f"took {flat.pop():g} for a confidence, not a tempo", table.source)
         bpms = [bpm for bpm in flat[:2] if is_tempo(bpm)]
-        return Tempo(*bpms, weight=flat[2] if len(flat) == 3 and len(bpms) == 2 else None)
+        weight = flat[2] if len(flat) == 3 and len(bpms) == 2 else None
+        if weight == 0.5 and bpms[0] > bpms[1]:
+            # Who puts the faster tempo first puts the stronger first; the tie is one of rounding.
+            weight = math.nextafter(0.5, 1)
+        return Tempo(*bpms, weight=weight)
     except AnnotationError as error:
         raise table.error(error.problem, table.rows[-1], error.remedy) from None
 
@@ -76,7 +106,8 @@ def is_tempo(bpm: float) -> bool:
 def strongest(candidates: Sequence[tuple[float, float]]) -> Tempo:
     """The two strongest of some (BPM, strength) candidates, with their relative strength."""
     real = [candidate for candidate in candidates if is_tempo(candidate[0])]
-    best = sorted(sorted(real, key=lambda candidate: -candidate[1])[:2], key=lambda pair: pair[0])
+    best = sorted(real, key=lambda candidate: -candidate[1])[:2] if len(real) > 2 else real
+    best.sort(key=lambda candidate: candidate[0])
     total = sum(strength for _, strength in best)
     weight = None
     if len(best) == 2 and total > 0:
@@ -94,9 +125,10 @@ def beats_of(table: Table, notes: Notes = None) -> Beats:
             raise table.error("the times are not in seconds", table.header, "Export seconds.")
         unit = declared
     beats: dict[float, int | None] = {}
+    times = [table.time(row, column) / unit for row in table.rows]
+    _check_are_beats(table, times)
     latest = 0.0
-    for row in table.rows:
-        time = table.time(row, column) / unit
+    for row, time in zip(table.rows, times, strict=True):
         if time < 0 or time in beats:
             fault = "negative" if time < 0 else "repeated"
             note(notes, f"dropped a {fault} beat at {time:.3f} s", table.source, row.line)
@@ -107,11 +139,26 @@ def beats_of(table: Table, notes: Notes = None) -> Beats:
     return sorted_beats(beats)
 
 
+def _check_are_beats(table: Table, times: Sequence[float]) -> None:
+    """Sections, or a tempo for each window, would give a tempo too: a wrong one."""
+    steps = zip(table.rows[1:], pairwise(times), strict=True)
+    stalled = [row for row, (earlier, later) in steps if later <= earlier]
+    if stalled and len(stalled) + len(times) - len(set(times)) > 2 + len(times) // 10:
+        raise table.error("the rows are not rising beat times, nor one tempo", stalled[0], _FORMS)
+    seconds = [number(row.cells[1]) or 0 for row in table.rows if len(row.cells) == 2]
+    rises = sum(later > earlier for earlier, later in pairwise(seconds))
+    if seconds and min(seconds) > _LONGEST_CYCLE and rises < len(seconds) - 1:
+        raise table.error("the rows give a tempo for each moment", table.rows[0], _FORMS)
+    pairs = zip(table.rows, times[1:], strict=False)
+    joined = [row for row, end in pairs if len(row.cells) > 2 and number(row.cells[1]) == end]
+    if 2 * sum(number(row.cells[2]) is None for row in joined) > len(times):
+        raise table.error("the rows are sections, not beats or a tempo", joined[0], _FORMS)
+
+
 def _position(table: Table, row: Row, column: int, time: float) -> int | None:
     cells = [cell.strip() for cell in row.cells[column + 1 :]]
-    if cells and "." in cells[0] and (end := number(cells[0])) is not None:
-        if end == time:  # Audacity gives a point as a start and an end
-            cells = cells[1:]
+    if cells and not cells[0].isdigit() and number(cells[0]) == time:
+        cells = cells[1:]  # Audacity gives a point as a start and an end
     value = number(cells[0]) if cells else None
     return int(value) if value is not None and value.is_integer() and value >= 0 else None
 
@@ -131,7 +178,7 @@ def tempo_of_beats(beats: Beats, source: Source | None = None) -> Tempo:
     if len(beats.times) < 2:
         return Tempo()
     interval = statistics.median(later - earlier for earlier, later in pairwise(beats.times))
-    if interval * _SLOWEST_BPM > 60:
+    if not 60 / _FASTEST_BPM <= interval <= 60 / _SLOWEST_BPM:
         raise AnnotationError(
             f"numbers that lie {interval:.3g} apart are neither a tempo nor beat times in seconds",
             path=source,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import csv
-import io
 import re
 import tomllib
 import unicodedata
@@ -19,6 +18,8 @@ from layabench.loaders.dataset import Note
 
 #: Three hours of frame-wise scores at 100 Hz take about 40 MB.
 MAX_BYTES = 64 * 2**20
+MAX_ROWS = 2_000_000
+MAX_ROW_LENGTH = 100_000
 
 Source = str | PathLike[str]
 Notes = list[Note] | None
@@ -39,8 +40,10 @@ _DOCUMENTS = {
     b"version https://git-lfs": "a Git LFS pointer",
 }
 _PLAIN_TEXT = "Save or export it as plain text in UTF-8."
+_TOO_LARGE = "Check that this is an annotation; for frames, use a longer hop."
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
-_TITLE_ROWS = 20
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+TITLE_ROWS = 20
 
 
 class Row(NamedTuple):
@@ -72,7 +75,7 @@ def check_size(size: int, path: Source) -> None:
         raise AnnotationError(
             f"holds more than the limit of {MAX_BYTES // 2**20} MB",
             path=path,
-            remedy="Check that this is an annotation; for frames, use a longer hop.",
+            remedy=_TOO_LARGE,
         )
 
 
@@ -86,19 +89,28 @@ def decode_text(content: bytes, source: Source, notes: Notes = None) -> str:
         if content.startswith(start):
             raise AnnotationError(f"is {kind}, not plain text", path=source, remedy=_PLAIN_TEXT)
     encoding = _marked_encoding(content)
+    text: str | None
     try:
-        try:
-            text = content.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            if encoding:
-                raise
-            text = content.decode("cp1252")
-            note(notes, "is not UTF-8; read as Windows-1252", source)
+        text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        text = None
+        text = _western(content) if encoding in (None, "utf-8") else None
+        note(notes, "is not UTF-8; read as Windows-1252", source)
     if text is None or "\0" in text:
         raise AnnotationError("is not text in a known encoding", path=source, remedy=_PLAIN_TEXT)
     return clean_text(text)
+
+
+def _western(content: bytes) -> str | None:
+    """Windows-1252, or UTF-8 with some of that pasted in. None for other code pages."""
+    mixed = content.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(mixed))
+    try:
+        if len(mixed) - len(mixed.encode("ascii", "ignore")) >= 2 * strays:
+            return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) % 256]).decode("cp1252"), mixed)
+        # Western words have an accent here and there; other scripts are high bytes throughout.
+        return None if re.search(b"[\xa1-\xff]{4}", content) else content.decode("cp1252")
+    except UnicodeDecodeError:
+        return None
 
 
 def clean_text(text: str) -> str:
@@ -134,9 +146,26 @@ def read_rows(path: Source) -> list[Row]:
 
     Cells are trimmed. Empty rows, comments and Excel's ``sep=`` row are left out.
     """
-    text = read_text(path)
+    return parse_rows(read_text(path), path)
+
+
+def split_lines(text: str, source: Source) -> list[str]:
+    """The lines of a table, unless there are too many or one is too long."""
+    if text.count("\n") > MAX_ROWS:
+        problem = f"has more than the limit of {MAX_ROWS:,} rows"
+        raise AnnotationError(problem, path=source, remedy=_TOO_LARGE)
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > MAX_ROW_LENGTH:
+        problem = f"is longer than the limit of {MAX_ROW_LENGTH:,} characters"
+        line = lines.index(longest) + 1
+        raise AnnotationError(problem, path=source, line=line, remedy="Give one entry a row.")
+    return lines
+
+
+def parse_rows(text: str, source: Source) -> list[Row]:
+    lines = (f"{line}\n" for line in split_lines(text, source))
     separator = _separator(text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=False)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
     rows, line = [], 1
     try:
         for raw in reader:
@@ -146,7 +175,7 @@ def read_rows(path: Source) -> list[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise AnnotationError(
-            f"is not a table ({error})", path=path, line=line, remedy="Close every quote."
+            f"is not a table ({error})", path=source, line=line, remedy="Close every quote."
         ) from None
     return rows
 
@@ -178,7 +207,7 @@ def column_name(cell: str) -> str:
 def read_records(path: Source, *required: str) -> list[tuple[int, dict[str, str]]]:
     """Read the rows under the header that names the required columns, as (line, cell by name)."""
     rows = read_rows(path)
-    for position, row in enumerate(rows[:_TITLE_ROWS]):
+    for position, row in enumerate(rows[:TITLE_ROWS]):
         names = [column_name(cell) for cell in row.cells]
         if set(required) <= set(names):
             if twice := [name for name, count in Counter(names).items() if name and count > 1]:

@@ -11,15 +11,25 @@ from itertools import pairwise
 
 from layabench.errors import AnnotationError
 from layabench.loaders.cells import number, role
-from layabench.loaders.text import Notes, Row, Source, clean_text, note, read_text
+from layabench.loaders.text import (
+    TITLE_ROWS,
+    Notes,
+    Row,
+    Source,
+    clean_text,
+    note,
+    read_text,
+    split_lines,
+)
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_COMMENT = ("#", "%", "//", '"#')
-_FILLER = ' \t,;|"\xa0'
+# A spreadsheet's #N/A or #REF! stands for a value, and opens no comment.
+_COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)+')
+_CONTENT = re.compile(r'[^\s,;|"]')
 _SAMPLE = 12
-_TITLE_ROWS = 20
 _COMMA_PAIR = re.compile(r"\d+(,\d+)?")
 _MISTYPED = re.compile(r"[-+]?\w?\d*[.:]\d\S*|\d+[.:]\S+")
+_NO_TIME = re.compile(r"|[-?]+|n/?a|null|none|#.*|.*\b\d+[.:]\d+", re.I)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 _Line = tuple[int, str]
@@ -68,16 +78,18 @@ def parse_table(text: str, source: Source, notes: Notes = None) -> Table:
     # Audacity puts a label's frequency range on a row that starts with a backslash.
     lines = [
         (position, line)
-        for position, line in enumerate(text.split("\n"), 1)
-        if line.strip(_FILLER) and not line.startswith("\\") and not line.isspace()
+        for position, line in enumerate(split_lines(text, source), 1)
+        if _CONTENT.search(line) and not line.startswith("\\")
     ]
-    content = [line for line in lines if not line[1].lstrip().startswith(_COMMENT)]
+    content = [line for line in lines if not _COMMENT.match(line[1])]
     if not content:
         return Table(source, [])
     separator = _separator(content, source)
-    rows = [Row(position, _split(line, separator)) for position, line in content]
-    first = next((at for at, row in enumerate(rows[: _TITLE_ROWS + 1]) if _is_data(row)), None)
+    rows = [Row(position, _split(line, separator)) for position, line in content[: TITLE_ROWS + 1]]
+    first = next((at for at, row in enumerate(rows) if _is_data(row)), None)
     header = _header(lines, rows, first, separator)
+    if first is not None or header is not None:  # otherwise the first row is refused anyway
+        rows += [Row(position, _split(line, separator)) for position, line in content[len(rows) :]]
     if header is not None:
         above = [row for row in rows if row.line < header.line]
         rows = [row for row in rows[len(above) :] if row.cells != header.cells]
@@ -174,7 +186,7 @@ def _comma_meaning(content: Sequence[_Line], texts: Sequence[str], source: Sourc
     pairs = [text.split(",") for text in texts]
     if any(len(pair) == 1 or (len(pair[1]) > 1 and pair[1][0] == "0") for pair in pairs):
         return "\t"
-    above = [line for _, line in content[:_TITLE_ROWS] if not line.lstrip()[0].isdigit()]
+    above = [line for _, line in content[:TITLE_ROWS] if not line.lstrip()[0].isdigit()]
     if above and (len(names := _split(above[-1], ",")) == 2 or role(names[0])):
         return "," if len(names) == 2 else "\t"
     left, right = ([float(pair[side]) for pair in pairs] for side in (0, 1))
@@ -206,8 +218,8 @@ def _header(
     if len(rows) > 1 and rows[0].cells[-3:] == ["0", "1", "2"] and number(rows[1].cells[0]) == 0:
         return rows[0]  # pandas numbers the columns that have no names
     limit = math.inf if first is None else rows[first].line
-    for position, line in reversed([line for line in lines[:_TITLE_ROWS] if line[0] < limit]):
-        bare = line.lstrip().lstrip("#%/") if line.lstrip().startswith(_COMMENT) else line
+    for position, line in reversed([line for line in lines[:TITLE_ROWS] if line[0] < limit]):
+        bare = line[mark.end() :] if (mark := _COMMENT.match(line)) else line
         cells = _split(bare, separator)
         if len(cells) == 1 and bare != line and first is not None and len(rows[first].cells) > 1:
             cells = re.split(r"[,;\s]+", bare.strip())
@@ -229,9 +241,11 @@ def _skip_title(table: Table, row: Row, notes: Notes) -> None:
     below = table.rows[0].cells if table.rows else []
     filled = [cell.strip() for cell in row.cells if cell.strip()] or [""]
     alike = len(filled) > 1 and leading_numbers(filled[1:2]) and leading_numbers(below[:2]) == 2
+    is_wide_as_data = len(row.cells) == len(below)
     if table.header is None and (
-        (alike and (table.separator != " " or len(filled) == len(below)))
-        or _MISTYPED.fullmatch(filled[0])
+        (alike and (table.separator != " " or is_wide_as_data))
+        or _MISTYPED.fullmatch(filled[0][:100])
+        or (is_wide_as_data and _NO_TIME.fullmatch(row.cells[0].strip()[:100]))
     ):
         table.time(row, 0)
     note(notes, "skipped as a title", table.source, row.line)
@@ -270,10 +284,14 @@ def _check_decimal_marks(table: Table) -> None:
     for mark, other in (",.", ".,"):
         marked = [(row, cell) for row, cell in cells if mark in cell and other not in cell]
         rivals = [cell for _, cell in cells if other in cell]
-        if marked and rivals and all(_THOUSANDS.fullmatch(cell) for _, cell in marked):
-            if all(cell.rfind(other) > cell.rfind(mark) for cell in rivals):
-                raise table.error(
-                    f"'{marked[0][1]}' may group thousands, as '{rivals[0]}' has another mark",
-                    marked[0][0],
-                    "Use one decimal mark, and no mark for thousands.",
-                )
+        if (
+            marked
+            and rivals
+            and all(_THOUSANDS.fullmatch(cell) for _, cell in marked)
+            and all(cell.rfind(other) > cell.rfind(mark) for cell in rivals)
+        ):
+            raise table.error(
+                f"'{marked[0][1]}' may group thousands, as '{rivals[0]}' has another mark",
+                marked[0][0],
+                "Use one decimal mark, and no mark for thousands.",
+            )

@@ -24,6 +24,7 @@ _SPELLINGS = (
     (re.compile(r"([a-z])\1+"), r"\1"),
 )
 _LONGEST_TERM = 6  # words
+_LONGEST_LABEL = 500
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Vocabulary:
         """Of the term that opens the label, and of any other: 'alap and gat' has no one class."""
         if exact := self._exact.get(_plain(label)):
             return [exact]
-        words = _words(label)
+        words = _words(label[:_LONGEST_LABEL])
         found: list[Meaning] = []
         while words:
             length, meaning = self._opening_term(words)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import statistics
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -20,7 +21,8 @@ from layabench.loaders.tempo_text import (
     tempo_of_beats,
     tempo_table,
 )
-from layabench.loaders.timed_rows import Table, leading_numbers, parse_table
+from layabench.loaders.text import Row
+from layabench.loaders.timed_rows import Table, parse_table
 
 #: Extensions and folders that say what a file holds.
 ROLE_OF_NAME = {
@@ -31,6 +33,8 @@ ROLE_OF_NAME = {
 
 _LONGEST_BEAT = 2.5  # seconds, where no task tells beats from boundaries
 _SHORTEST_SECTION = 1.0
+_SLOWEST_PAIR = 10  # BPM; two smaller numbers are a start and an end
+_BEAT_WORDS = ("new", "point", "beat", "downbeat")
 
 
 def read_annotation(file: File, role: str | None, reading: Reading) -> Track:
@@ -66,40 +70,39 @@ def _role(table: Table, reading: Reading) -> str:
     rows, task = table.rows, reading.task
     if not rows:
         raise AnnotationError("is empty", path=table.source, remedy="Fill it in or remove it.")
-    values = [number(cell) for row in rows[:4] for cell in row.cells]
-    times = [number(row.cells[0]) for row in rows]
-    if len(values) <= 3 and None not in values and len(rows) in (1, len(values)):
-        first, last = values[0] or 0, values[-1] or 0
-        has_salience = len(values) == 3 and 0 < last < 1 and first > 1
-        if task == "tempo" or len(values) == 1 or has_salience or not any(values):
-            return "tempo"
-        if task is None and first >= 10:
-            return "tempo"
-    if task == "tempo" and table.header is None and not is_beat_list(table):
-        return "tempo" if leading_numbers(rows[0].cells) == len(rows[0].cells) else "sections"
-    if None in times or len(rows) < 2 or not all(_may_be_beat(row.cells) for row in rows):
+    if _is_tempo(table, task):
+        return "tempo"
+    times = [time for row in rows if (time := number(row.cells[0])) is not None]
+    if len(times) < max(len(rows), 2) or not _may_be_beats(rows):
         return "sections"
-    usual = statistics.median(abs((b or 0) - (a or 0)) for a, b in pairwise(times))
-    if task == "tempo":
+    usual = statistics.median(abs(later - earlier) for earlier, later in pairwise(times))
+    is_counted = all(len(row.cells) > 1 for row in rows)
+    if task == "tempo" or ((task is None or is_counted) and usual < _LONGEST_BEAT):
         return "beats"
-    if task is None:
-        return "beats" if usual < _LONGEST_BEAT else "sections"
     if usual < _SHORTEST_SECTION:
         reading.warn(f"read as boundaries, though only {usual:.2f} s apart", table.source)
     return "sections"
 
 
-def _may_be_beat(cells: list[str]) -> bool:
-    """A time, with at most a count or Sonic Visualiser's default label after it."""
-    rest = cells[2:] if len(cells) > 1 and cells[1] == cells[0] else cells[1:]
-    names = [word for cell in rest for word in words(cell)]
-    if len(rest) > 1 and leading_numbers(rest) and (number(rest[0]) or 0) > 32:
+def _is_tempo(table: Table, task: str | None) -> bool:
+    if len(table.rows) > 3 or table.header is not None:
         return False
-    if rest and (value := number(rest[0])) is not None:
-        return (
-            len(rest) < 3
-            and value < 200
-            and all(word.isdigit() for word in names)
-            and (value.is_integer() or (len(rest) == 1 and not value > (number(cells[0]) or 0)))
-        )
-    return names in ([], ["new", "point"], ["beat"], ["downbeat"])
+    values = [number(cell) for row in table.rows for cell in row.cells]
+    if None in values or is_beat_list(table):
+        return False
+    if task == "tempo" or len(values) == 1 or not any(values):
+        return True
+    first, last = values[0] or 0, values[-1] or 0
+    has_salience = len(values) == 3 and 0 <= last <= 1 < first
+    is_pair = len(values) == 2 and task is None and first >= _SLOWEST_PAIR
+    return is_pair or (has_salience and (task is None or 0 < last < 1))
+
+
+def _may_be_beats(rows: Sequence[Row]) -> bool:
+    """Times, with at most a count in the bar or a program's default label after each."""
+    ends = [number(row.cells[1]) if len(row.cells) > 1 else None for row in rows]
+    joins = sum(end == number(row.cells[0]) for end, row in zip(ends, rows[1:], strict=False))
+    if 2 * joins >= len(rows):
+        return False
+    names = {word for row in rows for cell in row.cells[1:] for word in words(cell)}
+    return all(name.isdigit() or name in _BEAT_WORDS for name in names)

@@ -36,7 +36,7 @@ class Reading:
         self.notes.append(Note(message, None if path is None else Path(path), line, "warning"))
 
     @contextlib.contextmanager
-    def sparing(self, path: Path) -> Iterator[None]:
+    def sparing(self, path: Source) -> Iterator[None]:
         """Let a file that cannot be understood cost its own reference, and no more."""
         try:
             yield

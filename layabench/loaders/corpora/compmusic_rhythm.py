@@ -72,7 +72,7 @@ def read(tradition: str, reading: Reading) -> list[Track]:
 
 def _catalogue(reading: Reading, beat_files: list[File]) -> dict[str, dict[str, str]]:
     """Artist, tala and raga by id, from the workbook above the annotations."""
-    catalogue = {}
+    catalogue: dict[str, dict[str, str]] = {}
     for file in reading.files:
         is_above = any(one.folders[: len(file.folders)] == file.folders for one in beat_files[:1])
         if file.suffix == ".xlsx" and is_above:

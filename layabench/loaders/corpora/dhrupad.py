@@ -74,7 +74,12 @@ def _alap_sections(record: Mapping[str, str], path: Path, line: int, reading: Re
 def read_bandish(reading: Reading) -> list[Track]:
     if (file := reading.named(_SECTION_TABLE)) is None:
         return []
-    table = Table(file.path, read_rows(file.path))
+    with reading.sparing(file.path):
+        return _bandish_tracks(Table(file.path, read_rows(file.path)), reading)
+    return []
+
+
+def _bandish_tracks(table: Table, reading: Reading) -> list[Track]:
     concerts = defaultdict(list)
     for row in table.rows:
         if match := re.fullmatch(r"(.+)_\d+", row.cells[0]):
@@ -86,13 +91,13 @@ def read_bandish(reading: Reading) -> list[Track]:
     for name, rows in concerts.items():
         tala = name.rpartition("_")[2]
         track = Track(name, group=_singers(name), metadata={"tala": tala})
-        with reading.sparing(file.path):
+        with reading.sparing(table.source):
             spans = [
                 Span(start, end, f"Bandish {multiple:g}x", row.line)
                 for row in rows
                 for start, end, multiple in [[table.time(row, at) for at in (1, 2, column)]]
             ]
-            sections = repaired(spans, file.path, reading.notes)
+            sections = repaired(spans, table.source, reading.notes)
             track = replace(track, sections={ONLY_ANNOTATOR: sections})
             if cycles := reading.named(f"{name.lower()}_cycle.csv"):
                 samas = beats_of(read_table(cycles.path, reading.notes), reading.notes).times

@@ -126,7 +126,8 @@ def _parsed(file: File, recordings: Mapping[str, Sequence[Parts]]) -> _Annotatio
         return None
     key = (*folders, stem)
     alike = [match for match in matches if match[:-1] == key[:-1]] or matches
-    if key not in matches and len(alike) == 1:
+    is_elsewhere = bool(folders) and any(match[:-1] not in ((), key[:-1]) for match in alike)
+    if key not in matches and len(alike) == 1 and not is_elsewhere:
         key = alike[0]
     role = next((ROLE_OF_NAME[hint] for hint in hints if hint in ROLE_OF_NAME), None)
     return _Annotation(file, key, role, annotator)

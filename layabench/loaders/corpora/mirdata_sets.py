@@ -45,9 +45,9 @@ def module_of(name: str) -> ModuleType:
         raise unknown_name("mirdata data set", name, names())
     try:
         return importlib.import_module(f"mirdata.datasets.{name}")
-    except ImportError as error:
+    except ImportError:
         raise DatasetError(
-            f"mirdata cannot load {name} ({error})", remedy=f"Install 'mirdata[{name}]'."
+            f"mirdata needs further packages for {name}", remedy=f"Install 'mirdata[{name}]'."
         ) from None
 
 
@@ -86,7 +86,7 @@ def kind_of(name: str) -> Kind:
                 return kind
             return dataclasses.replace(kind, corpus=dataclasses.replace(kind.corpus, kind=name))
     module = module_of(name)
-    if not any(hasattr(module.Track, field) for field in _REFERENCES):
+    if not any(hasattr(getattr(module, "Track", None), field) for field in _REFERENCES):
         raise DatasetError(
             f"mirdata's {name} has no sections, tempo or beats", remedy="Choose another set."
         )

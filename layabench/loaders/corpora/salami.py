@@ -90,13 +90,29 @@ def _level(files: Mapping[str, File], level: str, reading: Reading) -> Sections:
     table = read_table((files.get(level) or files[_RAW]).path, reading.notes)
     if level not in files:
         table = _parsed(table, level)
+    elif level == "function":
+        table = _in_true_order(table, reading)
     if not table.rows:
         raise table.error(f"has no {level} level", None, "Fetch the file again.")
     return sections_of(table, reading.notes, layout=POINTS)
 
 
+def _in_true_order(table: Table, reading: Reading) -> Table:
+    """The parsed functions sort equal times by label, so a silence of no length hides the intro."""
+    if len(table.rows) < 2:
+        return table
+    first, second, *rest = table.rows
+    if table.time(first, 0) != table.time(second, 0) or table.label(second, 1).lower() != "silence":
+        return table
+    reading.note(f"put a silence before '{table.label(first, 1)}'", table.source, second.line)
+    return replace(table, rows=[second, first, *rest])
+
+
 def _parsed(raw: Table, level: str) -> Table:
-    """One level of a raw file, whose rows list all their labels: ``B, c, Verse, (voice``."""
+    """One level of a raw file, whose rows list all their labels: ``B, c, Verse, (voice``.
+
+    As in the parsed files, the last function in the alphabet wins, and silence fills the start.
+    """
     rows = []
     for row in raw.rows:
         # Instruments stand in brackets, which open in one row and close in another.
@@ -110,7 +126,9 @@ def _parsed(raw: Table, level: str) -> Table:
             if not own and any(map(_LETTERS["upper"].fullmatch, names)):
                 own = ["no_function"]
         if labels := own or shared:
-            rows.append(Row(row.line, [row.cells[0], labels[0]]))
+            rows.append(Row(row.line, [row.cells[0], max(labels)]))
+    if rows and raw.time(rows[0], 0) > 0:
+        rows.insert(0, Row(raw.rows[0].line, ["0", "silence"]))
     return Table(raw.source, rows)
 
 

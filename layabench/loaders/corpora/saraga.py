@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import functools
 import re
+import statistics
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from layabench.annotations import Beats, Tempo, TempoSpan
@@ -33,18 +35,24 @@ _FIELDS = {
     "form": ("form", "forms"),
 }
 _CARNATIC_COLUMNS = {"beat": 1, "akshara": 0}
+_CARNATIC_CYCLE = 2
 
 _Files = Mapping[str, File]
 
 
-def _tradition(file: File) -> str | None:
-    """By the nearest folder that names one, and else by the separator of its sections."""
+def _named_tradition(file: File) -> str | None:
+    """That of the folder above the concert's, or of a nearer one."""
     for folder in file.path.absolute().parts[-2::-1][:3]:
         for tradition in _TRADITIONS:
             if folder.lower().endswith(tradition):
                 return tradition
-    if ".sections-manual" not in file.name:
-        return None
+    return None
+
+
+def _tradition(file: File) -> str | None:
+    """By its folders, and else by the separator of its sections."""
+    if (named := _named_tradition(file)) or ".sections-manual" not in file.name:
+        return named
     try:
         return "carnatic" if read_table(file.path).separator == "\t" else "hindustani"
     except AnnotationError:
@@ -68,13 +76,11 @@ def _pieces(tradition: str, reading: Reading) -> dict[Parts, dict[str, File]]:
         # The folder of a recording repeats its title, which would only lengthen ids.
         folders = file.folders[:-1] if file.folders[-1:] == (title,) else file.folders
         pieces[(*folders, title)].setdefault(role, file)
-    found = {key: {_tradition(file) for file in files.values()} for key, files in pieces.items()}
-    named = {key for key in pieces if any(map(_names_tradition, key[:-1]))}
-    return {key: pieces[key] for key in pieces if key not in named or tradition in found[key]}
-
-
-def _names_tradition(folder: str) -> bool:
-    return folder.lower().endswith(_TRADITIONS)
+    return {
+        key: files
+        for key, files in pieces.items()
+        if _named_tradition(next(iter(files.values()))) in (None, tradition)
+    }
 
 
 def read(tradition: str, reading: Reading) -> list[Track]:
@@ -185,7 +191,22 @@ def _with_carnatic_tempo(
                 spans.append(TempoSpan(start, end, bpm, unit))
     elif bpm and len(samas) > 1:
         spans.append(TempoSpan(samas[0], samas[-1], bpm, unit))
+    if reading.options["tempo"] == "measured" and bpm:
+        spans = list(_measured(spans, samas, table.time(row, _CARNATIC_CYCLE)))
     return replace(track, tempo_spans=tuple(spans))
+
+
+def _measured(
+    spans: Sequence[TempoSpan], samas: Sequence[float], usual_cycle: float
+) -> Iterator[TempoSpan]:
+    """Scale the recording's tempo by each section's own cycles, where it holds two or more."""
+    for span in spans:
+        inside = [time for time in samas if span.start <= time <= span.end]
+        if span.bpm is None:
+            yield span
+        elif len(inside) > 2 and usual_cycle > 0:
+            cycle = statistics.median(later - earlier for earlier, later in pairwise(inside))
+            yield replace(span, bpm=span.bpm * usual_cycle / cycle)
 
 
 def _kind(tradition: str, **options: tuple[str, ...]) -> Kind:
@@ -211,5 +232,5 @@ def _kind(tradition: str, **options: tuple[str, ...]) -> Kind:
     )
 
 
-CARNATIC = _kind("carnatic", unit=tuple(_CARNATIC_COLUMNS))
+CARNATIC = _kind("carnatic", unit=tuple(_CARNATIC_COLUMNS), tempo=("published", "measured"))
 HINDUSTANI = _kind("hindustani")

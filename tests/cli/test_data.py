@@ -1,0 +1,73 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from layabench.cli import app
+from layabench.errors import DatasetError
+from layabench.loaders import downloads, load
+from layabench.loaders.corpora.registry import KINDS
+
+
+def run(*arguments):
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0
+    return result
+
+
+@pytest.fixture
+def folder(tmp_path):
+    root = tmp_path / "concerts"
+    root.mkdir()
+    (root / "[red]a.lab").write_text("2 50 Alap\n50 50 Gat\n50 90 Gat\n90 95 Chat\n95 99 Jod")
+    (root / "b.lab").write_text("0 5 Alap\n5 x Gat")
+    return root
+
+
+def test_datasets_lists_every_kind():
+    listing = run("datasets").stdout
+    assert all(f"{kind}:PATH" in listing for kind in KINDS)
+    assert "level=upper|lower|function|hierarchy" in listing
+
+
+def test_check_names_tracks_repairs_faults_and_unscored_time(folder):
+    report = run("check", folder).stdout
+    for expected in (
+        "[red]a  4 sections, no audio",
+        "[red]a.lab, line 2: dropped a zero-length section",
+        f"unreadable: {folder / 'b.lab'}, line 2",
+        "concerts: 2 tracks",
+        "audio for 2",
+        "alapana 48 s, krithi 40 s, tani 0 s; unscored 'Jod' 4 s",
+        "'Chat' 5 s",
+    ):
+        assert expected in report
+
+
+def test_check_as_json_and_strictly(folder):
+    found = json.loads(run("check", folder, "--json").stdout)
+    assert (found["counts"]["with_sections"], found["labels"]["gaps"]) == (1, 2)
+    with pytest.raises(DatasetError, match=r"b\.lab, line 2"):
+        run("check", folder, "--strict")
+
+
+def test_convert_writes_a_data_set_and_warns(folder, tmp_path):
+    for _ in range(2):
+        result = run("convert", folder, "--out", tmp_path / "jams")
+    assert "Wrote 2 JAMS files" in result.stdout
+    assert "b.lab, line 2" in result.stderr
+    assert load(tmp_path / "jams").tracks == load(folder).tracks
+
+
+def test_download_shows_the_licence_and_how_to_go_on(tmp_path, monkeypatch):
+    def fetch(url, target, md5, progress):
+        assert (url.startswith("http://mirror.invalid/"), len(md5)) == (True, 32)
+        progress("[bold]x.zip", 1, 2)
+        target.touch()
+
+    monkeypatch.setattr(downloads, "fetch", fetch)
+    monkeypatch.setattr(downloads, "unpack", lambda *_, **__: None)
+    result = run("download", "salami", "--out", tmp_path, "--mirror", "http://mirror.invalid")
+    assert "Creative Commons 0" in result.stderr
+    assert "fetching [bold]x.zip" in result.stderr
+    assert f"mirdata,home={tmp_path}:salami" in result.stdout
