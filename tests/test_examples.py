@@ -2,10 +2,11 @@ import shlex
 import shutil
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 
 import layabench
 
@@ -27,20 +28,19 @@ def test_the_classifiers_beat_the_null_system(here):
     assert table.loc[["logistic", "forest"], "balanced_accuracy"].min() > 0.6
 
 
-def test_the_program_finds_boundaries(here):
-    pieces = layabench.load("synthetic", task="structure")
+def test_the_program_finds_changes_of_loudness(write):
+    levels = np.repeat([0.05, 0.2, 0.05], 15 * 8000)
+    noise = levels * np.random.default_rng(0).normal(size=len(levels))
+    soundfile.write(write("set/a.lab", "0 15 A\n15 30 B\n30 45 A").with_suffix(".wav"), noise, 8000)
     program = shlex.join([sys.executable, str(EXAMPLES / "loudness_sections.py")])
-    songs = replace(pieces, tracks=pieces.tracks[:2])
-    row = layabench.evaluate("structure", songs, f"p=cmd:{program} %input %output").loc["p"]
-    assert row["failed"] == 0
-    assert row["precision_3_trimmed"] > 0.5
+    table = layabench.evaluate("structure", "set", f"p=cmd:{program} %input %output")
+    assert table.loc["p", "f_0.5"] == 1
 
 
-def test_the_aubio_recipe(here):
+def test_the_aubio_recipe_gives_what_aubio_prints(here):
     if not shutil.which("aubio"):
         pytest.skip("aubio is not on the PATH")
-    clips = layabench.load("synthetic", task="tempo")
-    few = replace(clips, tracks=clips.tracks[:6])
-    row = layabench.evaluate("tempo", few, "aubio=cmd:aubio tempo %input").loc["aubio"]
-    assert row["failed"] == 0
-    assert row["accuracy2"] >= 0.5
+    soundfile.write("clicks.wav", np.tile(np.r_[[0.5] * 20, [0] * 22030], 40), 44100)
+    printed = subprocess.check_output(["aubio", "tempo", "clicks.wav"], text=True)
+    found = layabench.estimate("aubio=cmd:aubio tempo %input", "clicks.wav", task="tempo")
+    assert found.stronger == float(printed.split()[0]) == pytest.approx(120, rel=0.04)

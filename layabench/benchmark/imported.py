@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from layabench.benchmark.board import HUMAN, Board, Case, Entry, Outcome
-from layabench.benchmark.score_tables import read_scores
+from layabench.benchmark.score_tables import ScoreTable, read_scores
 from layabench.benchmark.store import Store
 from layabench.benchmark.tasks.base import Task
 from layabench.errors import ResultsError, UsageError
@@ -43,7 +43,7 @@ def import_tables(task: Task, dataset: str, tables: Tables, store: Store, seed: 
                 )
             _check_tracks(board, found, path)
             scores[name] = found
-            board.entries[name] = _entry(name, found, path, table.ignored)
+            board.entries[name] = _entry(name, found, path, table)
     if not scores:
         raise UsageError("no table was given", remedy="Give CSV files of per-track scores.")
     if not _has_references(board):
@@ -63,11 +63,12 @@ def _named(tables: Tables) -> list[tuple[str | None, Path]]:
     return [(name, Path(file).expanduser()) for name, file in pairs]
 
 
-def _entry(name: str, scores: _Scores, path: Path, ignored: set[str]) -> Entry:
+def _entry(name: str, scores: _Scores, path: Path, table: ScoreTable) -> Entry:
     entry = Entry(name, dict.fromkeys(scores, Outcome()), "human" if name == HUMAN else "imported")
     entry.about = {"source": f"per-track scores in {path.name}", "imported": "yes"}
-    if ignored:
-        entry.remarks = [f"Not imported, as they are no metrics: {', '.join(sorted(ignored))}."]
+    for what, names in (("Columns", table.ignored), ("Rows", table.skipped)):
+        if names:
+            entry.remarks.append(f"{what} that were not imported: {', '.join(sorted(names)[:10])}.")
     return entry
 
 

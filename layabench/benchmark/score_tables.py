@@ -15,7 +15,7 @@ from layabench.loaders.cells import number
 from layabench.loaders.text import column_name, read_records, read_rows
 
 _TRACK_COLUMNS = ("track", "track_id", "*fileid", "id", "file", "filename", "song", "clip")
-_SUMMARY_ROWS = {"mean", "average", "overall", POOLED}
+_SUMMARY_ROWS = {"mean", "average", "median", "std", "overall", "total", "sum", POOLED}
 _UNDEFINED = {"", "-", "na", "n/a", "#n/a", "nan", "none", "null"}
 _ROUNDING = 1e-6
 # Each metric's heading in MIREX's tables of 2009, and in those of later years.
@@ -65,7 +65,9 @@ class ScoreTable:
         default_factory=lambda: defaultdict(lambda: defaultdict(dict))
     )
     groups: dict[str, str] = field(default_factory=dict)
+    #: The columns that are no metric, and the rows that are no track's scores.
     ignored: set[str] = field(default_factory=set)
+    skipped: set[str] = field(default_factory=set)
 
 
 def read_scores(path: Path, task: Task, dataset: str) -> ScoreTable:
@@ -77,11 +79,13 @@ def read_scores(path: Path, task: Task, dataset: str) -> ScoreTable:
         metrics |= {column_name(h): metrics[name] for name, both in _MIREX.items() for h in both}
     table = ScoreTable()
     for line, record in _of_board(read_records(path, track_column), task, dataset):
-        track = from_text_cell(record.pop(track_column))
-        if not track:
-            raise AnnotationError("the track is empty", path=path, line=line, remedy="Name it.")
-        if track.casefold() in _SUMMARY_ROWS:
+        track = " ".join(from_text_cell(record.pop(track_column)).split())
+        if track.casefold() in _SUMMARY_ROWS or not any(record.values()):
+            table.skipped |= {track} - {POOLED}
             continue
+        if not track:
+            remedy = "Name it, or remove the row."
+            raise AnnotationError("the row names no track", path=path, line=line, remedy=remedy)
         found = table.scores[from_text_cell(record.pop("system", ""))][track]
         if group := record.pop("group", ""):
             table.groups[track] = group

@@ -142,14 +142,7 @@ def rank(board: Board, metric: str | None = None, test: str | None = None) -> St
         return round(-ranking.direction * found.mean, 12) if found else np.inf, row.entry.name
 
     rows.sort(key=order)
-    rivals = [r for r in rows if r.entry.role != "human" and ranking.name in r.metrics]
-    # Only means over the same tracks rank: leaving out hard tracks must not pay.
-    most = max((row.metrics[ranking.name].tracks for row in rivals), default=0)
-    ranked = [
-        row
-        for row in rivals
-        if row.metrics[ranking.name].tracks == most and row.tracks == len(board.cases)
-    ]
+    ranked = _rankable(board, rows, ranking)
     found = [
         compare_entries(board, a.entry, b.entry, ranking, test) for a, b in combinations(ranked, 2)
     ]
@@ -165,6 +158,21 @@ def rank(board: Board, metric: str | None = None, test: str | None = None) -> St
     for row in rows:
         row.flags = _flags(standings, row)
     return standings
+
+
+def _rankable(board: Board, rows: list[Row], metric: Metric) -> list[Row]:
+    """Only means over the same tracks rank: leaving out hard tracks must not pay."""
+    rivals = [
+        (row, sample.defined)
+        for row in rows
+        if row.entry.role != "human" and (sample := board.sample(row.entry, metric))
+    ]
+    anywhere = np.any([defined for _, defined in rivals], axis=0)
+    return [
+        row
+        for row, defined in rivals
+        if row.tracks == len(board.cases) and np.array_equal(defined, anywhere)
+    ]
 
 
 def _assign_tiers(standings: Standings, ranked: list[Row]) -> None:

@@ -71,3 +71,11 @@ def test_imported_scores_join_a_board_of_the_same_tracks(beeps, write):
 def test_a_wrong_table_is_explained(write, text, message):
     with pytest.raises(AnnotationError, match=message):
         layabench.import_scores("tempo", "x", write("t.csv", text))
+
+
+def test_totals_and_stray_lines_are_no_tracks(write):
+    text = "```\ntrack,aoe1\nRāga\u00a01,0.5\nb,1.5\nTotal,2\n```\n"
+    table = layabench.import_scores("tempo", "x", write("t.csv", text))
+    assert table.loc["t", ["tracks", "aoe1"]].tolist() == [2, 1]
+    assert layabench.track_scores()["track"].tolist() == ["Rāga 1", "b"]
+    assert "Total" in table.attrs["systems"]["t"]["notes"][0]

@@ -40,3 +40,12 @@ def test_the_sentence(here, a, b, metric, words):
     assert words in found["sentence"]
     assert ("McNemar" if metric is None else "Wilcoxon") in found["sentence"]
     assert [t["track"] for t in found["largest_differences"]][:1] == ["10"] * (a != b)
+
+
+def test_errors_over_different_tracks_do_not_rank(here):
+    def without(track):
+        return {name: bpm for name, bpm in hitting(range(20)).items() if name != track}
+
+    layabench.score("tempo", TRACKS, {"a": without("00"), "b": without("39")})
+    assert layabench.summary(metric="aoe1")["flags"].tolist() == ["partial", "partial"]
+    assert "aoe1" in layabench.report(metric="aoe1", format="html", plots="plots")
