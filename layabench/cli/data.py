@@ -110,9 +110,9 @@ def _print_survey(found: Mapping[str, Any]) -> None:
 
 def _contents(track: Mapping[str, Any]) -> Iterator[str]:
     references = [
-        " and ".join(map(str, track[name])) + f" {name}"
-        for name in ("sections", "beats")
-        if track[name]
+        " and ".join(map(str, counts)) + f" {noun}" + "s" * (counts != [1])
+        for noun, counts in (("section", track["sections"]), ("beat", track["beats"]))
+        if counts
     ]
     references += ["/".join(f"{bpm:.5g}" for bpm in bpms) + " BPM" for bpms in track["tempo"]]
     if track["metered_sections"]:

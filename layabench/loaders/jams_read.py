@@ -66,7 +66,11 @@ def corpus_of(document: Json) -> Corpus | None:
 def _track(
     document: Json, track_id: str, level: str | None, source: Source | None, notes: Notes
 ) -> Track:
-    document = upgraded(document) if is_legacy(document) else document
+    if is_legacy(document):
+        document = upgraded(document)
+    else:
+        for annotation in document["annotations"]:
+            jams_values.note_misspellings(annotation, source, notes)
     annotations = document["annotations"]
     tempi = [one for one in annotations if one["namespace"] == "tempo"]
     varying = [one for one in tempi if jams_values.varies_in_time(one)]

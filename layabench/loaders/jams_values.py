@@ -82,10 +82,9 @@ def beats_from(annotation: Json, source: Source | None, notes: Notes) -> Beats:
 
 
 def sections_from(annotation: Json, source: Source | None, notes: Notes) -> Sections:
-    namespace = annotation["namespace"]
     by_level = defaultdict(list)
     for row in observations(annotation):
-        if namespace == "multi_segment":
+        if annotation["namespace"] == "multi_segment":
             by_level[int(row["value"]["level"])].append({**row, "value": row["value"]["label"]})
         else:
             by_level[0].append(row)
@@ -94,11 +93,17 @@ def sections_from(annotation: Json, source: Source | None, notes: Notes) -> Sect
         _level(by_level[depth], own_levels.get(depth), source, notes)
         for depth in sorted({*by_level, *own_levels} or {0})
     )
-    is_valid = _label_test(namespace) if namespace not in _OPEN_NAMESPACES else None
-    if is_valid and (odd := sorted({label for label in top.labels or () if not is_valid(label)})):
-        names = listed(f"'{label}'" for label in odd)
-        note(notes, f"kept labels that the schema of {namespace} forbids: {names}", source)
     return nested([top, *finer]) if finer else top
+
+
+def note_misspellings(annotation: Json, source: Source | None, notes: Notes) -> None:
+    """Say which labels keep the jams library from validating a file."""
+    namespace = annotation["namespace"]
+    if namespace in _OPEN_NAMESPACES or (is_valid := _label_test(namespace)) is None:
+        return
+    labels = {str(row.get("value")) for row in observations(annotation)}
+    if odd := [f"'{label}'" for label in sorted(labels) if not is_valid(label)]:
+        note(notes, f"kept labels that the schema of {namespace} forbids: {listed(odd)}", source)
 
 
 def nested(levels: Sequence[Sections]) -> Sections:

@@ -148,6 +148,12 @@ def test_metered_sections_become_tracks(mini):
     assert (part.metadata["unit"], part.metadata["section"]) == ("akshara", "Pallavi")
 
 
+def test_a_length_that_the_sections_contradict_is_ignored(tree):
+    dataset = load(tree({**MINIATURES["saraga_hindustani"], f"{_RAAG}.json": '{"length": 99000}'}))
+    assert dataset["Raag"].duration is None
+    assert "ignored the metadata's 99 s" in dataset.notes[0].message
+
+
 def test_the_last_hindustani_column_is_an_end(mini):
     (track,) = mini("saraga_hindustani")
     assert track.sections["1"].intervals.tolist() == [[0, 30.5], [30.5, 130.5]]

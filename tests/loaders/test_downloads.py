@@ -110,6 +110,21 @@ def test_salami_audio_comes_from_its_index(server, tree):
     assert [track.id for track in load(home) if track.audio] == ["1"]
 
 
+def test_the_command_adds_audio_to_a_copy_of_salami(server, tree):
+    from typer.testing import CliRunner
+
+    from layabench.cli import app
+
+    index = f"SONG_ID,URL\n1,{server.url}/x.mp3\n"
+    home = tree(
+        {"annotations/1/textfile1.txt": "0\tA\n5\tEnd", "id_index_internetarchive.csv": index}
+    )
+    server.files["1.mp3"] = b"ID3"
+    arguments = ["download", "salami", "--with-audio", "--out", str(home), "--mirror", server.url]
+    assert "1 of 1 recordings" in CliRunner().invoke(app, arguments).stdout
+    assert server.requests == [("1.mp3", None)]
+
+
 def test_plans(tmp_path):
     beatles, queen = downloads.plan("isophonics", tmp_path)
     assert (beatles.name, queen.name, beatles.remotes[0].folder) == (

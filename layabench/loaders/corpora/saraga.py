@@ -18,6 +18,7 @@ from layabench.loaders.corpora.base import ONLY_ANNOTATOR, Kind, Reading
 from layabench.loaders.dataset import Corpus, Track
 from layabench.loaders.jams_file import read_document
 from layabench.loaders.listing import File, Parts, shortest_ids
+from layabench.loaders.pairing import MISMATCH_SECONDS
 from layabench.loaders.section_text import REGIONS, sections_of
 from layabench.loaders.tempo_text import beats_of, is_tempo
 from layabench.loaders.text import Row
@@ -139,6 +140,11 @@ def _with_marks(track: Track, files: _Files, reading: Reading) -> Track:
             table = read_table(file.path, reading.notes)
             sections = sections_of(table, reading.notes, layout=REGIONS)
             track = replace(track, sections={ONLY_ANNOTATOR: sections})
+            end = float(sections.intervals.max(initial=0))
+            if track.duration and end and abs(end - track.duration) > MISMATCH_SECONDS:
+                message = f"ends at {end:.0f} s; ignored the metadata's {track.duration:.0f} s"
+                reading.note(message, file.path)
+                track = replace(track, duration=None)
     if file := files.get("sama"):
         with reading.sparing(file.path):
             table = read_table(file.path, reading.notes)
