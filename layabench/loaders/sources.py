@@ -25,6 +25,7 @@ TASKS = ("tempo", "structure", "salience", "parts")
 
 # One letter before a colon is a drive, and a colon before two slashes belongs to an address.
 _SPECIFIED = re.compile(r"([A-Za-z][\w-]+)((?:,(?:[^:]|://)*?)?)(?::(?!//)(.*))?", re.S)
+_GRAVEST_FIRST = ("unreadable", "warning", "repair")
 _GENERAL_KINDS = ("folder", "jams")
 
 
@@ -105,7 +106,8 @@ def _read(
     corpus = described_corpus(reading, tracks, described)
     if reading.task == "tempo":
         tracks = [part for track in tracks for part in _metered_parts(track)]
-    return Dataset(str(name or _name(kind, reading)), tuple(tracks), corpus, tuple(reading.notes))
+    notes = sorted(reading.notes, key=lambda note: _GRAVEST_FIRST.index(note.severity))
+    return Dataset(str(name or _name(kind, reading)), tuple(tracks), corpus, tuple(notes))
 
 
 def _choice(kind: Kind, key: str, options: Mapping[str, Any]) -> str:

@@ -253,7 +253,7 @@ def test_a_title_that_two_recordings_share_pairs_neither(mini, tree):
     folder = tree({"live/My Song.wav": 8, "studio/My Song.wav": 8, "12.wav": 6}, "music")
     dataset = mini("salami", audio=folder)
     assert dataset["7"].audio is None
-    assert "not unique" in dataset.notes[-1].message
+    assert "not unique" in dataset.notes[0].message
 
 
 @pytest.mark.parametrize(("seconds", "warnings"), [(5, 1), (10.5, 0), (14, 1)])
