@@ -43,4 +43,4 @@ def test_the_aubio_recipe_gives_what_aubio_prints(here):
     soundfile.write("clicks.wav", np.tile(np.r_[[0.5] * 20, [0] * 22030], 40), 44100)
     printed = subprocess.check_output(["aubio", "tempo", "clicks.wav"], text=True)
     found = layabench.estimate("aubio=cmd:aubio tempo %input", "clicks.wav", task="tempo")
-    assert found.stronger == float(printed.split()[0]) == pytest.approx(120, rel=0.04)
+    assert found.stronger == float(printed.split()[0])

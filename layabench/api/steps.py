@@ -24,6 +24,7 @@ from layabench.loaders import load
 from layabench.loaders.dataset import Dataset
 
 Place = str | PathLike[str]
+_NOTES_SHOWN, _REPAIRS_SHOWN = 10, 3
 _log = logging.getLogger("layabench")
 
 
@@ -31,13 +32,12 @@ def as_dataset(source: Dataset | Place, task: str | None, audio: Place | None = 
     if isinstance(source, Dataset):
         return source
     dataset = load(source, task=task, audio=audio)
-    if dataset.notes:
-        _log.warning(
-            "%s: %s on loading, such as: %s ('layabench check' lists all).",
-            dataset.name,
-            counted(len(dataset.notes), "note"),
-            str(dataset.notes[0]).rstrip("."),
-        )
+    shown = [note for note in dataset.notes if note.severity != "repair"][:_NOTES_SHOWN]
+    shown += [note for note in dataset.notes if note.severity == "repair"][:_REPAIRS_SHOWN]
+    for note in shown:
+        _log.warning("%s: %s", note.severity, note)
+    if rest := len(dataset.notes) - len(shown):
+        _log.warning("'layabench check' lists %s on %s.", counted(rest, "more note"), dataset.name)
     return dataset
 
 

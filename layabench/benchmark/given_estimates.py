@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import unicodedata
 from collections import defaultdict
@@ -27,7 +28,7 @@ from layabench.benchmark.systems.fingerprints import digest
 from layabench.benchmark.tasks.base import Task
 from layabench.errors import DatasetError, LayabenchError, UsageError
 from layabench.loaders.audio import AUDIO_SUFFIXES
-from layabench.loaders.dataset import Dataset, Track
+from layabench.loaders.dataset import Dataset, Note, Track
 
 #: A folder of files, or each track's estimate or file by id.
 Estimates = str | PathLike[str] | Mapping[str, Any]
@@ -70,7 +71,8 @@ def score_estimates(
     check_addable(board, store.previous(board), store)
     stored = EstimateStore(store.create().folder, board)
     for name, given in estimates.items():
-        outcomes = {track.id: _outcome(task, track, found[name]) for track in tracks}
+        repairs: list[Note] = []
+        outcomes = {track.id: _outcome(task, track, found[name], repairs) for track in tracks}
         folder = None if isinstance(given, Mapping) else Path(given).expanduser().resolve()
         for track, outcome in outcomes.items():
             # Estimates that are read from this very results folder must stay as they are.
@@ -81,17 +83,24 @@ def score_estimates(
         add_entry(board, entry)
         if strays := len(found[name].keys() - set(ids)):
             entry.remarks.append(f"{counted(strays, 'estimate')} matched no track.")
+        if repairs:
+            first = dataclasses.replace(
+                repairs[0], path=repairs[0].path and Path(repairs[0].path.name)
+            )
+            entry.remarks.append(
+                f"{counted(len(repairs), 'repair')} to the files, such as {first}."
+            )
     return board
 
 
-def _outcome(task: Task, track: Track, found: Mapping[str, Any]) -> Outcome:
+def _outcome(task: Task, track: Track, found: Mapping[str, Any], repairs: list[Note]) -> Outcome:
     if track.id not in found:
         return Outcome(error="no estimate was found")
     value = found[track.id]
     duration = track.duration or task.span(next(iter(task.references(track).values()))) or 0.0
     try:
         is_file = isinstance(value, PathLike)
-        estimate = task.read(Path(value)) if is_file else task.coerce(value, duration)
+        estimate = task.read(Path(value), repairs) if is_file else task.coerce(value, duration)
     except LayabenchError as error:
         return Outcome(error=str(error))
     return Outcome(estimate, key=digest(json.dumps(task.encode(estimate)))[:32])

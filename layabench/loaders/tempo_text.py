@@ -17,6 +17,8 @@ from layabench.loaders.timed_rows import Table, parse_table
 _FORMS = "Give one BPM value, or two and the first one's salience, or beat times, one a row."
 _NO_VALUE = re.compile(r"(?i)(?<![^\s,;])(?:none|null|n/?a|-)(?![^\s,;])")
 _NAMED = re.compile(r"(?i)\b(?:tempo|bpm|t|salience|strength|weight|st)[12]?[ \t]*[:=]|\bbpm\b")
+# aubio prints "78.86 bpm (uncertain)".
+_REMARK = re.compile(r"(?im)(?<=bpm) *\([a-z ]+\) *$")
 _PERCENT = re.compile(r"(?<=[\d]) ?%")
 _TEMPO_NAMES = {"tempo", "bpm", "t", "slow", "fast", "slower", "faster"}
 _SALIENCE_NAMES = {"salience", "strength", "weight", "st", "confidence"}
@@ -31,7 +33,7 @@ def tempo_table(text: str, source: Source, notes: Notes = None) -> Table:
     """Parse text in which values may be named, as in ``tempo: 120`` and ``120 BPM``."""
     if len(text) > _LONGEST_TEMPO_TEXT:
         return parse_table(text, source, notes)
-    text = _PERCENT.sub("e-2", clean_text(text))
+    text = _REMARK.sub("", _PERCENT.sub("e-2", clean_text(text)))
     if row := _named_columns(parse_rows(text, source)):
         return Table(source, [row._replace(cells=[_NO_VALUE.sub("nan", c) for c in row.cells])])
     lines = (_NAMED.sub(" ", line) if re.search(r"\d", line) else line for line in text.split("\n"))

@@ -40,7 +40,8 @@ def test_an_estimate_that_runs_on(scored):
     "text", ["0 5 A\n5.001 10 B\n", "5 10 B\n0 5 A\n", "0 5 A\n5 5 X\n7 6 Y\n5 10 B\n"]
 )
 def test_small_gaps_disorder_and_empty_rows_change_nothing(scored, text):
-    row, _ = scored("structure", [HALVES], [text])
+    row, summary = scored("structure", [HALVES], [text])
+    assert "t0.lab, line 2" in summary["systems"]["x"]["notes"][0]
     assert (row["f_0.5"], row["pairwise_f"], row["boundaries"]) == (1, 1, 3)
 
 

@@ -12,7 +12,7 @@ from layabench.annotations import Sections, Tempo
 from layabench.benchmark.conventions import Conventions
 from layabench.benchmark.statistics.samples import Array, Sample
 from layabench.errors import UsageError, unknown_name
-from layabench.loaders.dataset import Corpus, Track
+from layabench.loaders.dataset import Corpus, Note, Track
 
 Value = TypeVar("Value", Tempo, Sections)
 #: Per-track numbers by name, NaN where undefined.
@@ -84,8 +84,8 @@ class Task(ABC, Generic[Value]):
         """Turn what a system returned for a recording into an estimate."""
 
     @abstractmethod
-    def read(self, path: Path) -> Value:
-        """Read an estimate from a text or JAMS file."""
+    def read(self, path: Path, notes: list[Note] | None = None) -> Value:
+        """Read an estimate from a text or JAMS file, adding any repairs to ``notes``."""
 
     @abstractmethod
     def format(self, estimate: Value) -> str:

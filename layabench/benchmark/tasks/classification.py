@@ -19,7 +19,7 @@ from layabench.benchmark.statistics.samples import Array, Sample
 from layabench.benchmark.tasks.base import Columns, Metric
 from layabench.benchmark.tasks.outputs import as_classes
 from layabench.benchmark.tasks.sectioned import SectionedTask
-from layabench.loaders.dataset import Corpus, Track
+from layabench.loaders.dataset import Corpus, Note, Track
 from layabench.loaders.tables import format_sections, read_frames
 from layabench.loaders.vocabulary import Vocabulary
 
@@ -61,8 +61,8 @@ class ClassificationTask(SectionedTask):
     def coerce(self, output: object, duration: float) -> Sections:
         return as_classes(output, duration)
 
-    def read(self, path: Path) -> Sections:
-        return read_frames(path)
+    def read(self, path: Path, notes: list[Note] | None = None) -> Sections:
+        return read_frames(path, notes)
 
     def format(self, estimate: Sections) -> str:
         return format_sections(self.prepare(estimate).merged())

@@ -11,7 +11,7 @@ from layabench.benchmark.metrics import boundaries, hierarchy, labels
 from layabench.benchmark.metrics.alignment import fit_span
 from layabench.benchmark.tasks.base import Metric, Sweep
 from layabench.benchmark.tasks.sectioned import SectionedTask
-from layabench.loaders.dataset import Corpus, Track
+from layabench.loaders.dataset import Corpus, Note, Track
 from layabench.loaders.tables import format_sections, read_sections
 
 _UNBOUNDED = ("adjusted_rand", "mutual_information", "adjusted_mutual_information")
@@ -39,8 +39,8 @@ class StructureTask(SectionedTask):
     def references(self, track: Track) -> dict[str, Sections]:
         return {annotator: value for annotator, value in track.sections.items() if len(value)}
 
-    def read(self, path: Path) -> Sections:
-        return read_sections(path)
+    def read(self, path: Path, notes: list[Note] | None = None) -> Sections:
+        return read_sections(path, notes)
 
     def format(self, estimate: Sections) -> str:
         return format_sections(estimate)

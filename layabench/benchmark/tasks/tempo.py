@@ -10,7 +10,7 @@ from layabench.annotations import Tempo
 from layabench.benchmark.metrics import tempo
 from layabench.benchmark.tasks.base import Metric, Sweep, Task
 from layabench.benchmark.tasks.outputs import as_tempo
-from layabench.loaders.dataset import Corpus, Track
+from layabench.loaders.dataset import Corpus, Note, Track
 from layabench.loaders.tables import format_tempo, read_tempo
 
 _PLAUSIBLE_BPM = (8, 600)
@@ -39,8 +39,8 @@ class TempoTask(Task[Tempo]):
     def coerce(self, output: object, duration: float) -> Tempo:
         return as_tempo(output)
 
-    def read(self, path: Path) -> Tempo:
-        return read_tempo(path)
+    def read(self, path: Path, notes: list[Note] | None = None) -> Tempo:
+        return read_tempo(path, notes)
 
     def format(self, estimate: Tempo) -> str:
         return format_tempo(estimate)
