@@ -10,7 +10,12 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from scipy.signal import fftconvolve
+
 from layabench import baselines
+from layabench.annotations import Sections
+from layabench.baselines.base import Features
 from layabench.baselines.features.salience import CURVES
 from layabench.baselines.laya_parts import LayaParts
 from layabench.baselines.salience_parts import SalienceParts
@@ -21,6 +26,30 @@ from layabench.errors import LayabenchError
 from layabench.loaders import load
 from layabench.loaders.audio import Recording
 
+RATE = 16000
+
+
+def in_a_hall(recording: Recording, seed: int) -> Recording:
+    """Add reverberation and hiss of random strength, which the studio clips lack."""
+    generator = np.random.default_rng(seed)
+    dry, decay = recording.read(RATE).astype(float), generator.uniform(0.6, 1.6)
+    time = np.arange(round(decay * RATE)) / RATE
+    response = generator.standard_normal(len(time)) * 1000 ** (-time / decay) * (time > 0.01)
+    wet = fftconvolve(dry, response)[: len(dry)]
+    hiss = generator.uniform(0.005, 0.05) * generator.standard_normal(len(dry))
+    mix = dry / dry.std() + generator.uniform(0.4, 1.2) * wet / wet.std() + hiss
+    return Recording.from_array(mix, RATE)
+
+
+def paper_parameters(salience: list[Features], references: list[Sections]) -> dict[str, Any]:
+    return {
+        "salience-threshold": {
+            name: SalienceThreshold(feature=name).fit(salience, references).threshold_in_use
+            for name in CURVES
+        },
+        "salience-parts": SalienceParts().fit(salience, references).model,
+    }
+
 
 def fitted_parameters(data: Path) -> dict[str, Any]:
     task = make_task("parts")
@@ -28,15 +57,11 @@ def fitted_parameters(data: Path) -> dict[str, Any]:
     references = [next(iter(task.references(track).values())) for track in tracks]
     recordings = [Recording.open(track.audio) for track in tracks]
     salience = [SalienceParts().extract(recording) for recording in recordings]
-    cues = [LayaParts().extract(recording) for recording in recordings]
-    return {
-        "salience-threshold": {
-            name: SalienceThreshold(feature=name).fit(salience, references).threshold_in_use
-            for name in CURVES
-        },
-        "salience-parts": SalienceParts().fit(salience, references).model,
-        "laya-parts": LayaParts().fit(cues, references).model,
-    }
+    laya = LayaParts()
+    cues = [laya.extract(recording) for recording in recordings]
+    cues += [laya.extract(in_a_hall(each, seed)) for seed, each in enumerate(recordings)]
+    laya.fit(cues, 2 * references)
+    return {**paper_parameters(salience, references), "laya-parts": laya.model}
 
 
 def main() -> None:

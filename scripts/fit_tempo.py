@@ -37,7 +37,7 @@ SETS = ("tempo-gtzan", "tempo-jku", "tempo-mirex06")
 SAME_SONG = {"train18": "ff123_ExitMusic"}
 FOLDS = 5
 COPIES, STRETCH = 8, 0.18
-EXERCISES = 640
+EXERCISES = 800
 TOLERANCE = 0.05
 
 # Hidden units of the members whose scores are averaged. The linear one travels best between sets.

@@ -1,8 +1,8 @@
 """Generated pieces of known tempo, for the kinds of music that the annotated clips lack.
 
-They are metronomes, electronic drum patterns, and Indian cycles sequenced from single strokes.
-`fit_tempo.py` trains on them and never scores them. They share no code with the `synthetic`
-data set, which thus remains a test.
+They are metronomes, electronic drum patterns, sequenced accompaniments, and Indian cycles made of
+single strokes. `fit_tempo.py` trains on them and never scores them. They share no code with the
+`synthetic` data set, which would otherwise be training data.
 """
 
 from __future__ import annotations
@@ -182,6 +182,27 @@ def drum_machine(rng: np.random.Generator, _: Strokes) -> Exercise:
     return Exercise(squashed, Tempo(*heard, weight=0.6))
 
 
+def accompaniment(rng: np.random.Generator, _: Strokes) -> Exercise:
+    """Bass, chords and a tune without drums, in two, three or four time."""
+    bpm, bar = log_uniform(rng, 65, 180), rng.choice([2, 3, 3, 4, 4])
+    stage, root = Stage(rng, bpm, rng.uniform(0, 0.015)), log_uniform(rng, 50, 100)
+    parts = rng.choice([1, 2, 2, 3] if bpm < 130 else [1, 1, 2])
+    ring, attack = log_uniform(rng, 0.08, 0.5), log_uniform(rng, 0.003, 0.05)
+    pitches = root * 2 ** (np.r_[SCALE[:-1], 12 + SCALE[:-1], 24 + SCALE[:-1]] / 12)
+    notes = [tone(hertz, ring, 6, attack) for hertz in pitches]
+    degrees = np.resize(rng.integers(7, size=rng.choice([4, 8])), stage.beats)
+    bass_every, low, high = rng.choice([bar, bar, 2 + bar % 2]), *rng.uniform(0.15, 1, 2)
+    for beat in range(stage.beats):
+        degree = degrees[beat // bar]
+        if beat % bass_every == 0:
+            stage.play(notes[degree], beat, 2 * low)
+        for part in range(parts):
+            for third in [rng.integers(4)] if part else range(3):
+                stage.play(notes[degree + 7 + 2 * third], beat + part / parts, high / 2)
+    sing(stage, 4 * root, log_uniform(rng, 0.2, 1), rng.choice([1, 1 / parts]))
+    return Exercise(stage.recorded(), Tempo(bpm))
+
+
 def sing(stage: Stage, tonic: float, gain: float, unit: float = 0.5) -> None:
     """Add a line that never repeats and keeps loosely to multiples of ``unit`` beats."""
     rng, beat = stage.rng, 0.0
@@ -256,7 +277,7 @@ def read_strokes(folder: Path) -> Strokes:
     return strokes
 
 
-KINDS = (metronome, drum_machine, theka, drum_machine, metronome, drum_machine, theka, sarvalaghu)
+KINDS = (*[drum_machine] * 3, *[metronome, theka, accompaniment] * 2, sarvalaghu)
 
 
 def exercises(strokes_folder: Path, count: int, seed: int) -> Iterator[Exercise]:

@@ -32,7 +32,7 @@ class FrameClassifier(Baseline):
     classifier
         It is cloned for each fit, and every ``random_state`` left at None becomes 0.
     features
-        ``laya`` (the seven cues of laya-parts), ``salience`` (the paper's four features), or a
+        ``laya`` (the six cues of laya-parts), ``salience`` (the paper's four features), or a
         function of ``(audio, sample_rate)``. The function returns an array of shape (frames,
         features) whose frames share the recording evenly, or one vector for the whole of it.
     sample_rate

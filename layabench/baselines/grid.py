@@ -19,7 +19,7 @@ _SHORTEST_PERIOD = 0.1
 
 @dataclass(kw_only=True)
 class Grid(Baseline):
-    """A boundary at fixed intervals, without listening and without labels.
+    """A boundary at fixed intervals, without listening. All sections get one label.
 
     Parameters
     ----------
@@ -51,4 +51,6 @@ class Grid(Baseline):
         duration = float(features["duration"])
         # Rounding keeps a duration of exactly n periods from gaining a sliver of a section.
         count = max(1, math.ceil(round(duration / self.period, 6)))
-        return Sections.from_boundaries(np.r_[np.arange(count) * self.period, duration])
+        return Sections.from_boundaries(
+            np.r_[np.arange(count) * self.period, duration], ["A"] * count
+        )

@@ -22,6 +22,8 @@ _LOWEST_LIMIT, _HIGHEST_LIMIT = 5, 600
 _PASSAGE_SECONDS, _PASSAGE_BEATS = 30, 16
 # As differences of log tempo: votes this close are pooled, and the second tempo is this far off.
 _SAME_TEMPO, _OTHER_TEMPO = 0.02, 0.1
+# Listeners divide between two levels more evenly than the votes do.
+_SOFTENING = 1 / 3
 
 
 @dataclass(kw_only=True)
@@ -94,7 +96,7 @@ def elect(features: Features, network: Network) -> Tempo:
     if not others.any():
         return Tempo(first)
     second, second_votes = _winner(bpms[others], votes[others])
-    return Tempo(first, second, weight=first_votes / (first_votes + second_votes))
+    return Tempo(first, second, weight=1 / (1 + (second_votes / first_votes) ** _SOFTENING))
 
 
 def _winner(bpms: NDArray, votes: NDArray) -> tuple[float, float]:

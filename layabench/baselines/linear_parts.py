@@ -18,7 +18,7 @@ from layabench.errors import unknown_name
 
 _CLASSES = (*UNMETERED, "krithi", "metered", "tani")
 # The weight of the squared coefficients against the mean loss, for standardised inputs.
-_PENALTY = 0.01
+_PENALTY = 0.03
 # No second may outweigh many others, however sure the model is of it.
 _LEAST_PROBABILITY = 0.02
 
@@ -36,7 +36,7 @@ class LinearParts(Baseline):
     """A subclass supplies the features and the name under which its model ships."""
 
     min_duration: float = 20.0
-    change_cost: float = 20.0
+    change_cost: float = 25.0
 
     tasks = ("parts", "salience")
     training_data = ("indian-parts",)

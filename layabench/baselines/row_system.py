@@ -24,6 +24,8 @@ CITATION = (
 )
 #: What each task calls music without a pulse.
 UNMETERED = ("alapana", "unmetered")
+#: Added to the four features before a logarithm: about the least step that means something.
+LOG_OFFSETS = (1e-4, 1e-3, 1e-2, 1e-2)
 
 _FLAT = 1e-4
 

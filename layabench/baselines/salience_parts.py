@@ -9,13 +9,10 @@ from numpy.typing import NDArray
 
 from layabench.baselines.base import Features
 from layabench.baselines.linear_parts import LinearParts
-from layabench.baselines.row_system import CITATION, salience_rows
+from layabench.baselines.row_system import CITATION, LOG_OFFSETS, salience_rows
 from layabench.loaders.audio import Recording
 
 __all__ = ["SalienceParts"]
-
-# Added before the logarithm: about the least step that means something in each feature.
-_OFFSETS = (1e-4, 1e-3, 1e-2, 1e-2)
 
 
 @dataclass(kw_only=True)
@@ -42,5 +39,5 @@ class SalienceParts(LinearParts):
         return salience_rows(recording)
 
     def inputs(self, rows: NDArray) -> tuple[NDArray, NDArray]:
-        logarithms = np.log(rows + _OFFSETS)
+        logarithms = np.log(rows + LOG_OFFSETS)
         return logarithms, logarithms

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from layabench.annotations import Sections
 from layabench.baselines.base import Baseline, Features
@@ -15,6 +15,7 @@ from layabench.baselines.features.rows import best_path, classified_rows
 from layabench.baselines.features.salience import CURVES
 from layabench.baselines.row_system import (
     CITATION,
+    LOG_OFFSETS,
     UNMETERED,
     check_not_negative,
     salience_rows,
@@ -78,10 +79,19 @@ class SalienceThreshold(Baseline):
         return salience_rows(recording)
 
     def fit(self, features: Sequence[Features], references: Sequence[Sections]) -> Self:
-        """Learn the threshold with the best balanced accuracy."""
+        """Put the threshold midway between the two classes, on a logarithmic scale.
+
+        The cut with the best training score hangs on single clips, and does worse on new ones.
+        """
         rows, labels = training_rows(features, references)
-        values = self._sign * rows[:, CURVES.index(self.feature)]
-        self._fitted = self._sign * _best_cut(values, ~np.isin(labels, UNMETERED))
+        column, metered = CURVES.index(self.feature), ~np.isin(labels, UNMETERED)
+        if metered.all() or not metered.any():
+            # Every value lies on the side of the one class that was seen.
+            self._fitted = self._sign * (-math.inf if metered.all() else math.inf)
+        else:
+            logarithms = np.log(rows[:, column] + LOG_OFFSETS[column])
+            middle = (logarithms[metered].mean() + logarithms[~metered].mean()) / 2
+            self._fitted = math.exp(middle) - LOG_OFFSETS[column]
         return self
 
     def decide(self, features: Features) -> Sections:
@@ -93,14 +103,3 @@ class SalienceThreshold(Baseline):
         path = best_path(votes, shortest=self.min_duration)
         scores = np.column_stack([1 - score, score])
         return classified_rows(_CLASSES, path, scores, features["duration"])
-
-
-def _best_cut(values: NDArray, above: NDArray[np.bool_]) -> float:
-    """The cut between two values that best parts those which should be ``above`` from the rest."""
-    if above.all() or not above.any():
-        # No feature leaves -1 to 1, so the one class that was seen is always the answer.
-        return -2.0 if above.all() else 2.0
-    levels, level = np.unique(values, return_inverse=True)
-    gain = np.bincount(level, ~above / (~above).sum() - above / above.sum()).cumsum()
-    best = int(gain.argmax())
-    return float(levels[best : best + 2].mean())

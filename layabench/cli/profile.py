@@ -32,7 +32,7 @@ def profile(
     if out:
         picture_format(out)
     loaded = load(dataset, task="parts", audio=audio)
-    table = part_profile(loaded, Conventions(vocabulary=tuple(map(str, vocabulary or ()))))
+    table = part_profile(loaded, Conventions(vocabulary=tuple(vocabulary or ())))
     caveat = loaded.corpus.caveat
     title = f"{loaded.name} ({caveat})" if caveat else loaded.name
     for note in table.attrs["notes"]:

@@ -17,7 +17,7 @@ from layabench.errors import UsageError
 def test_boundaries_fall_on_multiples_of_the_period(period, duration, expected):
     sections = Grid(period=period).decide({"duration": duration})
     assert sections.boundaries.tolist() == pytest.approx(expected)
-    assert sections.labels is None
+    assert set(sections.labels) == {"A"}
 
 
 def test_takes_the_duration_from_audio():

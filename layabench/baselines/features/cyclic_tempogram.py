@@ -17,7 +17,6 @@ __all__ = [
     "TEMPOGRAM_RATE",
     "cyclic_tempogram",
     "log_changes",
-    "magnitude_blocks",
     "mel_bands",
     "moving_average",
     "novelty_curve",
@@ -42,24 +41,19 @@ _POINTS_IN_A_BIN = 16
 _FLOOR = 1e-7
 
 
-def magnitude_blocks(blocks: _Blocks) -> Iterator[NDArray[np.float32]]:
-    """Spectra of 32 ms at 100 Hz, from samples at `SAMPLE_RATE`; shape (frames, 257)."""
-    for spectrum in spectrum_blocks(blocks, size=_WINDOW, hop=SAMPLE_RATE / ONSET_RATE):
-        yield np.abs(spectrum)
-
-
-def mel_bands(magnitudes: _Blocks) -> Iterator[NDArray[np.float32]]:
-    """Gather `magnitude_blocks` into 40 mel bands from 60 Hz to 8 kHz."""
+def mel_bands(blocks: _Blocks) -> Iterator[NDArray[np.float32]]:
+    """Magnitudes in 40 mel bands from 60 Hz to 8 kHz, at 100 Hz, of samples at `SAMPLE_RATE`."""
     filters = mel_filters(SAMPLE_RATE, _WINDOW, _BANDS, low=60)
     # A trace of the offset in every band hides the rounding errors of a constant signal.
     filters[0] = 1e-4 * filters.max()
-    return (block @ filters for block in magnitudes)
+    for spectrum in spectrum_blocks(blocks, size=_WINDOW, hop=SAMPLE_RATE / ONSET_RATE):
+        yield np.abs(spectrum) @ filters
 
 
-def log_changes(bands: _Blocks, *, floor: float = 1e-3) -> Iterator[NDArray[np.float32]]:
+def log_changes(bands: _Blocks) -> Iterator[NDArray[np.float32]]:
     """How the logarithm of each band changes from the frame before, at 100 Hz.
 
-    The logarithm flattens at ``floor`` times the loudest band of the last three seconds, so
+    The logarithm flattens 60 dB below the loudest band of the last three seconds, so
     neither the gain nor a loud passage elsewhere matters.
 
     >>> next(log_changes([np.array([[1.0], [np.e], [1.0]])])).round(2).tolist()
@@ -69,7 +63,7 @@ def log_changes(bands: _Blocks, *, floor: float = 1e-3) -> Iterator[NDArray[np.f
     for joined in with_history(bands, 1):
         peaks = np.concatenate([peaks[-_LEVEL_FRAMES:], joined[1:].max(axis=1)])
         level = sliding_window_view(peaks, _LEVEL_FRAMES + 1).max(axis=1)
-        least = floor * level[:, None] + np.float32(1e-30)
+        least = _RANGE * level[:, None] + np.float32(1e-30)
         yield np.log((joined[1:] + least) / (joined[:-1] + least))
 
 

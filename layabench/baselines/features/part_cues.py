@@ -1,4 +1,4 @@
-"""Seven cues, one row a second, that tell alapana, krithi and tani apart.
+"""Six cues, one row a second, that tell alapana, krithi and tani apart.
 
 Each is a ratio or a correlation, so the gain does not matter, and none knows the tonic.
 """
@@ -10,13 +10,13 @@ from collections.abc import Iterable, Iterator
 from itertools import tee
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from layabench.baselines.features.cyclic_tempogram import (
     SAMPLE_RATE,
     cyclic_tempogram,
     log_changes,
-    magnitude_blocks,
     mel_bands,
     moving_average,
     novelty_curve,
@@ -30,15 +30,14 @@ from layabench.loaders.audio import Recording
 
 __all__ = ["CUES", "part_cues"]
 
-#: The first four tell metered from unmetered, the other three drums from melody.
-CUES = ("pulse", "faint_pulse", "bass_strokes", "tonalness", "attack", "glide", "variety")
+#: The first three tell metered from unmetered, the other three drums from melody.
+CUES = ("pulse", "bass_strokes", "tonalness", "attack", "glide", "variety")
 
 _Blocks = Iterable[NDArray[np.float32]]
 
 _SMOOTHING = 5
-_PULSE_WINDOW = 12.0
+_PULSE_WINDOW, _EROSION = 12.0, 3
 _BASS_BANDS = 3
-_FINE_FLOOR = 3e-4
 _PITCH_RATE, _PITCH_WINDOW = 50, 1024
 # Bins of 15.6 Hz: from 190 Hz, above the gliding bass drum, to 3.1 kHz.
 _PARTIALS = slice(12, 200)
@@ -48,11 +47,10 @@ _TINY = 1e-30
 
 
 def part_cues(recording: Recording) -> dict[str, NDArray[np.float64]]:
-    """Compute the `CUES` in one pass over the audio. All but ``tonalness`` are logarithms.
+    """Compute the `CUES` in one pass over the audio. All but ``tonalness`` are logarithmic.
 
     ================ =======================================================================
     ``pulse``        maximum minus median of a cyclic tempogram of 12 s
-    ``faint_pulse``  the same from single bins, compressed, so that quiet strokes count
     ``bass_strokes`` onset strength below 350 Hz
     ``tonalness``    the share of energy in partials that stand above their neighbourhood
     ``attack``       how much steeper the bands rise than they fall
@@ -65,21 +63,17 @@ def part_cues(recording: Recording) -> dict[str, NDArray[np.float64]]:
     (10,)
     """
     onsets, pitches = _frame_measures(recording)
-    flux, fine_flux, bass_flux, fall = onsets.T
+    flux, bass_flux, fall = onsets.T
     tonal, glide = pitches[:, :2].T
     duration = recording.duration
 
     def smoothed(frames: NDArray) -> NDArray[np.float64]:
         return moving_average(per_second(frames, duration), _SMOOTHING)
 
-    def pulse(novelty: NDArray) -> NDArray[np.float64]:
-        tempogram = cyclic_tempogram(novelty, window=_PULSE_WINDOW)
-        return np.log(smoothed(max_minus_median(tempogram)) + 1e-3)
-
+    tempogram = cyclic_tempogram(novelty_curve(flux), window=_PULSE_WINDOW)
     rises, falls = (per_second(each**2, duration) + 1e-5 for each in (flux, fall))
     cues = (
-        pulse(novelty_curve(flux)),
-        pulse(np.sqrt(novelty_curve(fine_flux))),
+        np.log(_eroded(smoothed(max_minus_median(tempogram))) + 1e-3),
         np.log(smoothed(novelty_curve(bass_flux)) + 1e-3),
         smoothed(tonal),
         smoothed(np.log(rises / falls)),
@@ -87,6 +81,12 @@ def part_cues(recording: Recording) -> dict[str, NDArray[np.float64]]:
         np.log(smoothed(_variety(pitches[:, 2:])) + 5e-3),
     )
     return dict(zip(CUES, cues, strict=True))
+
+
+def _eroded(pulse: NDArray) -> NDArray:
+    """The least value nearby, since a window that just touches a pulse already shows it."""
+    padded = np.pad(pulse, _EROSION, mode="edge")
+    return sliding_window_view(padded, 2 * _EROSION + 1).min(axis=1)
 
 
 def _frame_measures(recording: Recording) -> tuple[NDArray, NDArray]:
@@ -110,11 +110,9 @@ def _timed(blocks: _Blocks, rate: int, stream: int) -> Iterator[tuple[float, int
 
 
 def _onset_measures(blocks: _Blocks) -> Iterator[NDArray[np.float32]]:
-    """At 100 Hz: the flux of all bands, of single bins and of the bass, and the bands' fall."""
-    first, second = tee(magnitude_blocks(blocks))
-    fine = log_changes((magnitudes[:, 2:] for magnitudes in second), floor=_FINE_FLOOR)
-    for bands, bins in zip(log_changes(mel_bands(first)), fine, strict=True):
-        changes = (bands, bins, bands[:, :_BASS_BANDS], -bands)
+    """At 100 Hz: the flux of all bands and of the bass, and the fall of all bands."""
+    for bands in log_changes(mel_bands(blocks)):
+        changes = (bands, bands[:, :_BASS_BANDS], -bands)
         yield np.column_stack([spectral_flux(each) for each in changes])
 
 

@@ -17,7 +17,6 @@ from layabench.baselines.features.cyclic_tempogram import (
     TEMPOGRAM_RATE,
     cyclic_tempogram,
     log_changes,
-    magnitude_blocks,
     mel_bands,
     moving_average,
     novelty_curve,
@@ -69,7 +68,7 @@ def tempo_salience(recording: Recording) -> Salience:
     >>> salience.tempogram.shape, bool(salience.curves["entropy"].min() > 0.1)
     ((151, 15), True)
     """
-    bands = mel_bands(magnitude_blocks(recording.blocks(SAMPLE_RATE)))
+    bands = mel_bands(recording.blocks(SAMPLE_RATE))
     flux = np.concatenate([spectral_flux(changes) for changes in log_changes(bands)])
     tempogram = cyclic_tempogram(novelty_curve(flux))
     times = np.arange(len(tempogram), dtype=float) / TEMPOGRAM_RATE
