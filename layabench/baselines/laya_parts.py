@@ -16,6 +16,8 @@ __all__ = ["LayaParts"]
 
 _FIRST_DRUM_CUE = CUES.index("attack")
 _NO_PULSE = np.log(1.1e-3)
+# Hiss and applause lie far outside what the model has heard, and would pass for drums.
+_NOISE_PULSE, _NOISE_TONALNESS = np.log(0.012), 0.15
 
 
 @dataclass(kw_only=True)
@@ -40,7 +42,9 @@ class LayaParts(LinearParts):
     def extract(self, recording: Recording) -> Features:
         cues = part_cues(recording)
         rows = np.column_stack([cues[name] for name in CUES])
-        return {"rows": rows, "silent": cues["pulse"] < _NO_PULSE, "duration": recording.duration}
+        is_noise = (cues["pulse"] < _NOISE_PULSE) & (cues["tonalness"] < _NOISE_TONALNESS)
+        silent = is_noise | (cues["pulse"] < _NO_PULSE)
+        return {"rows": rows, "silent": silent, "duration": recording.duration}
 
     def inputs(self, rows: NDArray) -> tuple[NDArray, NDArray]:
         return rows[:, :_FIRST_DRUM_CUE], rows[:, _FIRST_DRUM_CUE:]

@@ -117,6 +117,13 @@ def test_sound_without_rhythm_is_one_unmetered_section(system, audio, rate):
     assert found.boundaries.tolist() == [0, len(audio) / rate]
 
 
+def test_applause_is_no_drum_solo():
+    generator = np.random.default_rng(0)
+    claps = (generator.random(30 * RATE) < 60 / RATE) * generator.random(30 * RATE)
+    clap = generator.standard_normal(400) * np.exp(-np.arange(400) / 60)
+    assert LayaParts().predict(np.convolve(claps, clap), RATE).merged().labels == ("alapana",)
+
+
 def test_silence_has_no_jumps_and_is_still_unmetered():
     found = SalienceThreshold(feature="jumps_1").predict(np.zeros(80000), 8000)
     assert set(found.labels) == {"unmetered"}
