@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -25,7 +26,7 @@ def tempo(data: Path, out: Path, held_out: Path) -> None:
     pooled: dict[str, dict[str, Path]] = {}
     for name in TEMPO_SETS:
         folders = {f"{p.name} (peer)": p for p in (data / name / "peers").iterdir() if p.is_dir()}
-        folders["laya-tempo (held out)"] = held_out / name
+        folders["laya-tempo held out (tuned design)"] = held_out / name
         run("tempo", data / name, TEMPO, folders, out)
         for system, folder in folders.items():
             files = {f"{name}/{file.stem}": file for file in folder.iterdir()}
@@ -44,13 +45,11 @@ def structure(data: Path, out: Path, held_out: Path) -> None:
     on_features = [system for system in STRUCTURE if system != "rhythmogram"]
     for dataset, systems in ((beatles_by_album(data), on_features), (constructed, STRUCTURE)):
         folder = held_out / dataset.name
-        estimates = {"laya-structure (held out)": folder} if folder.is_dir() else {}
+        estimates = {"laya-structure held out (tuned design)": folder} if folder.is_dir() else {}
         run("structure", dataset, systems, estimates, out)
+    serra = {"Serrà et al.": data / "public/msaf-outputs"}
     isophonics = layabench.load(data / "public/isophonics-beatles")
-    serra = data / "public/msaf-outputs"
-    covered = {file.stem for file in serra.rglob("*.lab")}
-    songs = replace(isophonics, tracks=tuple(t for t in isophonics if t.id in covered))
-    run("structure", songs, ["grid"], {"Serrà et al. 2014": serra}, out)
+    layabench.score("structure", isophonics, serra, out=out, skip_missing=True)
     run("structure", layabench.load(data / "public/salami"), ["grid"], {}, out)
 
 
@@ -81,6 +80,20 @@ def run(
         layabench.score(task, dataset, estimates, out=out, pattern=pattern)
 
 
+def cross_validate(data: Path, folder: str) -> None:
+    """Have the fitting scripts write their held-out estimates, side by side."""
+    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    fits = [
+        subprocess.Popen(
+            [sys.executable, SCRIPTS / name, data, "--held-out", folder], env=one_thread
+        )
+        for name in ("fit_tempo.py", "fit_structure.py")
+    ]
+    statuses = [fit.wait() for fit in fits]
+    if any(statuses):
+        sys.exit(2)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="laid out as docs/results.md says")
@@ -90,10 +103,7 @@ def main() -> None:
     if missing := [name for name in (*TEMPO_SETS, "public") if not (data / name).is_dir()]:
         parser.error(f"{data} has no folder {missing[0]}: see docs/results.md")
     with tempfile.TemporaryDirectory() as folder:
-        for script in ("fit_tempo.py", "fit_structure.py"):
-            subprocess.run(
-                [sys.executable, SCRIPTS / script, data, "--held-out", folder], check=True
-            )
+        cross_validate(data, folder)
         tempo(data, out, Path(folder))
         structure(data, out, Path(folder))
     parts(data, out)
