@@ -80,7 +80,10 @@ def tempogram_cepstrum(frames: NDArray, count: int = 40) -> NDArray:
     """
     lags = frames.shape[1]
     cosines = np.cos(np.pi / lags * np.outer(np.arange(lags) + 0.5, np.arange(count)))
-    return np.log(np.maximum(frames, _LOG_FLOOR)) @ cosines.astype(frames.dtype)
+    # Counted from the floor, silence is exactly zero, and has no rounding noise to segment.
+    cepstrum = np.log(np.maximum(frames / _LOG_FLOOR, 1)) @ cosines.astype(frames.dtype)
+    cepstrum[:, 0] += lags * np.log(_LOG_FLOOR)
+    return cepstrum
 
 
 def tempo_intensity(frames: NDArray, exponent: float = 0.4) -> NDArray:

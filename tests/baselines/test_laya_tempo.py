@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+
+import layabench
+from layabench import Tempo
+from layabench.baselines.laya_tempo import LayaTempo
+from layabench.errors import UsageError
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+RATE = 16000
+
+
+def clicks(bpm, seconds=20, rate=RATE):
+    audio = np.zeros(round(seconds * rate))
+    audio[np.arange(0, len(audio), 60 / bpm * rate).astype(int)] = 1
+    return np.convolve(audio, np.sin(np.arange(200) * 0.4) * np.exp(-np.arange(200) / 40))
+
+
+@pytest.mark.parametrize("bpm", [52, 67.3, 88.8, 100, 120, 133.3, 151, 174])
+@pytest.mark.parametrize("rate", [8000, 44100])
+def test_a_metronome_is_read_to_a_fifth_of_a_percent(bpm, rate):
+    found = LayaTempo().predict(clicks(bpm, rate=rate), rate)
+    assert found.stronger == pytest.approx(bpm, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("bpm", "limits"), [(10, (8, 15)), (24, (15, 35)), (423, (300, 450)), (60, (60, 100))]
+)
+def test_the_range_reaches_every_hindustani_tempo(bpm, limits):
+    system = LayaTempo(min_bpm=limits[0], max_bpm=limits[1])
+    found = system.predict(clicks(bpm, seconds=max(20, 1200 / bpm)), RATE)
+    assert found.stronger == pytest.approx(bpm, rel=0.005)
+    assert all(limits[0] <= each <= limits[1] for each in found.bpms)
+
+
+def test_the_second_tempo_is_another_metrical_level():
+    found = LayaTempo().predict(clicks(140), RATE)
+    assert round(max(found.bpms) / min(found.bpms), 2) in (2, 3, 4)
+
+
+def test_the_tempo_that_lasts_longest_wins():
+    audio = np.r_[clicks(132, 30), np.zeros(30 * RATE), clicks(96, 90)]
+    assert LayaTempo().predict(audio, RATE).stronger == pytest.approx(96, rel=0.005)
+
+
+@pytest.mark.parametrize(("gain", "offset"), [(1e-5, 0), (3e4, 0), (0.05, 0.5)])
+def test_gain_and_offset_do_not_matter(gain, offset):
+    audio = clicks(111, 8)
+    expected, found = (LayaTempo().predict(each, RATE) for each in (audio, gain * audio + offset))
+    assert found.bpms == pytest.approx(expected.bpms, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "audio",
+    [
+        np.ones(1),
+        np.zeros(10 * RATE),
+        np.full(10 * RATE, 0.3),
+        np.sin(np.arange(10 * RATE) * 0.2),
+        np.random.default_rng(0).standard_normal(10 * RATE),
+    ],
+    ids=["one sample", "silence", "constant", "tone", "noise"],
+)
+def test_no_tempo_is_made_up(audio):
+    assert LayaTempo().predict(audio, RATE) == Tempo()
+
+
+@pytest.mark.parametrize("settings", [{"min_bpm": 0}, {"max_bpm": 20}, {"max_bpm": float("nan")}])
+def test_refuses_an_unusable_range(settings):
+    with pytest.raises(UsageError, match="min_bpm"):
+        LayaTempo(**settings)
+
+
+def test_the_shipped_weights_suit_todays_features(data, here):
+    table = layabench.evaluate("tempo", data / "tempo-gtzan", "laya-tempo", jobs=1)
+    assert table.loc["laya-tempo", "accuracy1"] >= 0.8
+    assert table.loc["laya-tempo", "accuracy2"] >= 0.95
