@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from real_data import TEMPO_SETS, beatles_by_album, pooled_tempo, write_generated
+from real_data import TEMPO_SETS, pooled_tempo, write_generated
 
 import layabench
 
@@ -25,7 +25,8 @@ PARTS = ["laya-parts", "salience-parts", "majority"]
 def tempo(data: Path, out: Path, held_out: Path) -> None:
     pooled: dict[str, dict[str, Path]] = {}
     for name in TEMPO_SETS:
-        folders = {f"{p.name} (peer)": p for p in (data / name / "peers").iterdir() if p.is_dir()}
+        peers = [p for p in (data / name / "peers").iterdir() if p.is_dir() and p.name not in TEMPO]
+        folders = {f"{peer.name} (peer)": peer for peer in sorted(peers)}
         folders["laya-tempo held out (tuned design)"] = held_out / name
         run("tempo", data / name, TEMPO, folders, out)
         for system, folder in folders.items():
@@ -43,9 +44,9 @@ def structure(data: Path, out: Path, held_out: Path) -> None:
     constructed = layabench.load(data / "structure-indian", caveat="constructed")
     # The rhythmogram needs audio, and the Beatles songs come as features.
     on_features = [system for system in STRUCTURE if system != "rhythmogram"]
-    for dataset, systems in ((beatles_by_album(data), on_features), (constructed, STRUCTURE)):
-        folder = held_out / dataset.name
-        estimates = {"laya-structure held out (tuned design)": folder} if folder.is_dir() else {}
+    beatles = layabench.load(data / "structure-beatles")
+    for dataset, systems in ((beatles, on_features), (constructed, STRUCTURE)):
+        estimates = {"laya-structure held out (tuned design)": held_out / dataset.name}
         run("structure", dataset, systems, estimates, out)
     serra = {"Serrà et al.": data / "public/msaf-outputs"}
     isophonics = layabench.load(data / "public/isophonics-beatles")
@@ -113,7 +114,7 @@ def main() -> None:
 
 def brief(markdown: str) -> str:
     """Without the notes that the page's introduction gives once for all tables."""
-    kept = ("- Ranked by", "- Left out", "- Conventions")
+    kept = ("- Ranked by", "- Small sample", "- Left out", "- Conventions")
     lines = [line for line in markdown.splitlines() if line[:2] != "- " or line.startswith(kept)]
     return "\n".join(lines).replace("\n## ", "\n### ").replace("## ", "### ", 1) + "\n"
 

@@ -21,12 +21,6 @@ def pooled_tempo(data: Path) -> Dataset:
     return Dataset("all-tempo-clips", tuple(tracks))
 
 
-def beatles_by_album(data: Path) -> Dataset:
-    songs = layabench.load(data / "structure-beatles")
-    tracks = (replace(track, group=track.id.partition("__")[0]) for track in songs)
-    return replace(songs, tracks=tuple(tracks))
-
-
 def write_generated(page: str, text: str) -> None:
     path = Path(__file__).parent.parent / "docs" / page
     head = path.read_text(encoding="utf-8").partition(_MARK)[0]

@@ -35,6 +35,17 @@ class Comparison:
             return None
         return self.first if result.difference * direction > 0 else self.second
 
+    def too_few(self, p_value: float) -> str:
+        """Says so where the data's size, and not the scores, keeps a lead from significance."""
+        if p_value < ALPHA or not self.result.is_clean_sweep or self.leader is None:
+            return ""
+        other = self.second if self.leader is self.first else self.first
+        units = "groups" if self.result.groups < self.result.tracks else "tracks"
+        return (
+            f"{self.leader.name} is ahead of {other.name} on all {self.result.differing} {units} "
+            "on which they differ, but so few cannot make a lead significant."
+        )
+
 
 def compare_entries(
     board: Board, first: Entry, second: Entry, metric: Metric, test: str | None = None
@@ -108,6 +119,8 @@ def _caveats(board: Board, comparison: Comparison) -> list[str]:
     caveats = [f"The data is {board.corpus.caveat}."] if board.corpus.caveat else []
     if missing := len(board.cases) - comparison.result.tracks:
         caveats.append(f"Left out {counted(missing, 'track')} on which one has no such value.")
+    if remark := comparison.too_few(comparison.result.p_value):
+        caveats.append(remark)
     for entry in (comparison.first, comparison.second):
         if failed := len(board.failures(entry)):
             caveats.append(f"{entry.name} failed on {counted(failed, 'track')}.")

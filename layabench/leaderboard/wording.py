@@ -82,6 +82,13 @@ def friedman(standings: Standings) -> str:
     )
 
 
+def too_few(standings: Standings) -> str:
+    """Names the widest lead that only the size of the data keeps from being significant."""
+    pairs = sorted(standings.pairs.values(), key=lambda p: -abs(p.comparison.result.difference))
+    remarks = (pair.comparison.too_few(pair.p_holm) for pair in pairs)
+    return next((f"Small sample: {remark}" for remark in remarks if remark), "")
+
+
 def flags_in_use(standings: Standings) -> dict[str, str]:
     used = {flag for row in standings.rows for flag in row.flags}
     return {flag: meaning for flag, meaning in FLAGS.items() if flag in used}
@@ -90,5 +97,5 @@ def flags_in_use(standings: Standings) -> dict[str, str]:
 def footnotes(standings: Standings) -> list[str]:
     """The method, the meaning of each flag and the board's notes."""
     flags = [f"{flag}: {meaning}." for flag, meaning in flags_in_use(standings).items()]
-    lines = (method(standings), friedman(standings), *flags, *standings.board.notes)
-    return [line for line in lines if line]
+    lines = (method(standings), too_few(standings), friedman(standings), *flags)
+    return [line for line in (*lines, *standings.board.notes) if line]

@@ -49,3 +49,18 @@ def test_errors_over_different_tracks_do_not_rank(here):
     layabench.score("tempo", TRACKS, {"a": without("00"), "b": without("39")})
     assert layabench.summary(metric="aoe1")["flags"].tolist() == ["partial", "partial"]
     assert "aoe1" in layabench.report(metric="aoe1", format="html", plots="plots")
+
+
+@pytest.mark.parametrize(
+    ("wins", "losses", "is_noted"), [(4, 0, True), (4, 1, False), (9, 0, False)]
+)
+def test_a_clean_sweep_of_too_few_tracks_is_explained(here, wins, losses, is_noted):
+    estimates = {
+        "a": hitting(range(20 + wins)),
+        "b": hitting([*range(20), *range(40 - losses, 40)]),
+    }
+    layabench.score("tempo", TRACKS, estimates)
+    words = f"a is ahead of b on all {wins + losses} tracks on which they differ"
+    assert (words in layabench.report()) == is_noted
+    caveats = layabench.compare("layabench-results", "b", "a")["caveats"]
+    assert (words in " ".join(caveats)) == is_noted

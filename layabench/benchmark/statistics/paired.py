@@ -48,6 +48,13 @@ class PairedResult:
     detectable: float | None
     tracks: int
     groups: int
+    #: The groups on which the two systems' scores are not the same.
+    differing: int
+
+    @property
+    def is_clean_sweep(self) -> bool:
+        """Whether no outcome on so many differing groups could have had a smaller p-value."""
+        return self.differing > 2 and self.test != "t" and self.p_value <= 2 ** (1 - self.differing)
 
 
 def choose_test(sample: Sample, units: NDArray[np.intp], *, hit_or_miss: bool) -> str:
@@ -93,9 +100,9 @@ def paired_test(
     else:
         effect, measure = float(np.sign(difference)), "rank-biserial r"
     detectable = _detectable(spread, count, test)
-    return PairedResult(
-        test, p_value, difference, low, high, effect, measure, detectable, len(units), count
-    )
+    differing = int(group_sums(second.rows - first.rows, units).round(12).any(axis=1).sum())
+    sizes = len(units), count, differing
+    return PairedResult(test, p_value, difference, low, high, effect, measure, detectable, *sizes)
 
 
 def _check_applies(test: str, *, pooled: bool, binary: bool) -> None:
