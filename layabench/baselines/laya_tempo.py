@@ -73,8 +73,8 @@ class LayaTempo(Baseline):
                 profiles.append(metrical_profiles(correlations, bpms))
                 weights.append(strengths.max() * len(samples) / SAMPLE_RATE)
         return {
-            "bpms": np.concatenate(tempi or [[]]),
-            "profiles": np.concatenate(profiles or [[]]),
+            "bpms": np.concatenate(tempi or [np.zeros(0)]),
+            "profiles": np.concatenate(profiles or [np.zeros(0, np.float32)]),
             "counts": np.array([len(bpms) for bpms in tempi], np.intp),
             "weights": np.array(weights),
             "duration": recording.duration,

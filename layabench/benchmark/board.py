@@ -95,10 +95,6 @@ class Board:
             raise unknown_name("system", name, self.entries)
         return self.entries[name]
 
-    def covered(self, entry: Entry) -> NDArray[np.bool_]:
-        """The cases that a system was run on, successfully or not."""
-        return np.array([case.id in entry.outcomes for case in self.cases], dtype=bool)
-
     def failures(self, entry: Entry) -> dict[str, Outcome]:
         outcomes = ((case.id, entry.outcomes.get(case.id)) for case in self.cases)
         return {track: outcome for track, outcome in outcomes if outcome and outcome.error}
