@@ -114,7 +114,7 @@ def main() -> None:
 
 def brief(markdown: str) -> str:
     """Without the notes that the page's introduction gives once for all tables."""
-    kept = ("- Ranked by", "- Small sample", "- Left out", "- Conventions")
+    kept = ("- Ranked by", "- The lead of", "- Left out", "- Conventions")
     lines = [line for line in markdown.splitlines() if line[:2] != "- " or line.startswith(kept)]
     return "\n".join(lines).replace("\n## ", "\n### ").replace("## ", "### ", 1) + "\n"
 

@@ -37,13 +37,13 @@ class Comparison:
 
     def too_few(self, p_value: float) -> str:
         """Says so where the data's size, and not the scores, keeps a lead from significance."""
-        if p_value < ALPHA or not self.result.is_clean_sweep or self.leader is None:
+        if p_value < ALPHA or not self.result.is_limited_by_size or self.leader is None:
             return ""
         other = self.second if self.leader is self.first else self.first
         units = "groups" if self.result.groups < self.result.tracks else "tracks"
         return (
-            f"{self.leader.name} is ahead of {other.name} on all {self.result.differing} {units} "
-            "on which they differ, but so few cannot make a lead significant."
+            f"The lead of {self.leader.name} over {other.name} rests on too few {units} to be "
+            "significant, however large it is."
         )
 
 

@@ -85,8 +85,7 @@ def friedman(standings: Standings) -> str:
 def too_few(standings: Standings) -> str:
     """Names the widest lead that only the size of the data keeps from being significant."""
     pairs = sorted(standings.pairs.values(), key=lambda p: -abs(p.comparison.result.difference))
-    remarks = (pair.comparison.too_few(pair.p_holm) for pair in pairs)
-    return next((f"Small sample: {remark}" for remark in remarks if remark), "")
+    return next(filter(None, (pair.comparison.too_few(pair.p_holm) for pair in pairs)), "")
 
 
 def flags_in_use(standings: Standings) -> dict[str, str]:

@@ -60,7 +60,7 @@ def test_a_clean_sweep_of_too_few_tracks_is_explained(here, wins, losses, is_not
         "b": hitting([*range(20), *range(40 - losses, 40)]),
     }
     layabench.score("tempo", TRACKS, estimates)
-    words = f"a is ahead of b on all {wins + losses} tracks on which they differ"
+    words = "The lead of a over b rests on too few tracks"
     assert (words in layabench.report()) == is_noted
     caveats = layabench.compare("layabench-results", "b", "a")["caveats"]
     assert (words in " ".join(caveats)) == is_noted

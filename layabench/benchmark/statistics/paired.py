@@ -52,9 +52,10 @@ class PairedResult:
     differing: int
 
     @property
-    def is_clean_sweep(self) -> bool:
-        """Whether no outcome on so many differing groups could have had a smaller p-value."""
-        return self.differing > 2 and self.test != "t" and self.p_value <= 2 ** (1 - self.differing)
+    def is_limited_by_size(self) -> bool:
+        """Whether the number of groups, and not the size of the lead, sets the p-value."""
+        is_clean_sweep = self.test != "t" and self.p_value <= 2 ** (1 - self.differing)
+        return self.differing > 2 and (is_clean_sweep or self.detectable is None)
 
 
 def choose_test(sample: Sample, units: NDArray[np.intp], *, hit_or_miss: bool) -> str:
@@ -100,6 +101,9 @@ def paired_test(
     else:
         effect, measure = float(np.sign(difference)), "rank-biserial r"
     detectable = _detectable(spread, count, test)
+    # A larger lead that the test misses refutes the formula, as when few groups hold a class.
+    if detectable is not None and p_value >= ALPHA and abs(difference) > detectable:
+        detectable = None
     differing = int(group_sums(second.rows - first.rows, units).round(12).any(axis=1).sum())
     sizes = len(units), count, differing
     return PairedResult(test, p_value, difference, low, high, effect, measure, detectable, *sizes)

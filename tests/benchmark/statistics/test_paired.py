@@ -82,3 +82,14 @@ def test_friedman_equals_scipy_and_demsars_critical_difference():
     assert found.p_value == pytest.approx(stats.friedmanchisquare(*scores.T).pvalue)
     assert found.critical_difference == pytest.approx(1.25, abs=0.005)  # JMLR 7, section 3.2.2
     assert friedman(np.ones((5, 3))).p_value == 1
+
+
+def test_a_class_in_two_groups_promises_no_detectable_difference():
+    def recall(hits):
+        rare = np.arange(15) < 2
+        rows = np.column_stack([hits * rare, rare, hits * ~rare, ~rare]).astype(float)
+        return Sample(rows, lambda s: (s[..., 0] / s[..., 1] + s[..., 2] / s[..., 3]) / 2)
+
+    with np.errstate(invalid="ignore"):
+        result = paired_test(recall(np.ones(15)), recall(np.arange(15) >= 2), [None] * 15)
+    assert (result.difference, result.p_value, result.detectable) == (0.5, 0.5, None)
