@@ -43,7 +43,7 @@ class Comparison:
         units = "groups" if self.result.groups < self.result.tracks else "tracks"
         return (
             f"The lead of {self.leader.name} over {other.name} rests on too few {units} to be "
-            "significant, however large it is."
+            "significant."
         )
 
 

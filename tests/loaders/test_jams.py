@@ -163,7 +163,7 @@ def test_estimates_in_jams(tree, name):
         ('{"annotations": 3}', "wrong value"),
         (json.dumps(document(annotation("segment_open", [("soon", 1, "a")]))), "wrong value"),
         (json.dumps(document(annotation("segment_open", [(0, np.nan, "a")]))), "NaN"),
-        (gzip.compress(b"{}")[:-6], "cannot be unpacked"),
+        (gzip.compress(b"{}", mtime=0)[:-6], "cannot be unpacked"),
     ],
 )
 def test_damaged_files(tree, content, message):
