@@ -87,6 +87,8 @@ def _publish(board: Board, store: Store) -> Standings:
 
 
 def _save(board: Board, store: Store) -> Standings:
+    # The order of rows on disk must not depend on which run came last.
+    board.entries = dict(sorted(board.entries.items()))
     store.save(board)
     refresh(store)
     return rank(board)

@@ -66,8 +66,6 @@ def carry_over(board: Board, store: Store) -> list[str]:
             entry.outcomes = _still_valid(entry, board, estimates)
             add_entry(board, entry)
         board.entries[entry.name] = entry
-    # The order of rows on disk must not depend on which run came last.
-    board.entries = dict(sorted(board.entries.items()))
     if not (reason and earlier):
         return []
     names = ", ".join(entry.name for entry in earlier)

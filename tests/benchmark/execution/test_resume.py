@@ -46,9 +46,8 @@ def test_a_stopped_run_does_only_what_is_missing(witness, command, here, stop, s
 @pytest.mark.parametrize(("room", "redone"), [(100_000, [4, 5, 6]), (200_000, [])])
 def test_a_full_disk_stops_the_run_and_loses_nothing(witness, command, here, room, redone):
     # Decoded audio takes 32 kB a second. With more room, it is the padded page that does not fit.
-    (here / "beeps/tracks.csv").write_text(
-        f"track,padding\nt1,{'x' * 110_000}\nt2,{'y' * 110_000}\n"
-    )
+    rows = (f"t{number},{letter * 55_000}\n" for number, letter in enumerate("wxyz", 1))
+    (here / "beeps/tracks.csv").write_text("track,padding\n" + "".join(rows))
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
