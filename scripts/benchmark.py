@@ -12,6 +12,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,12 @@ FLAT = """precision_0.5 recall_0.5 f_0.5 precision_3 recall_3 f_3 deviation_ref_
 deviation_est_to_ref pairwise_precision pairwise_recall pairwise_f rand adjusted_rand
 mutual_information adjusted_mutual_information normalized_mutual_information over_segmentation
 under_segmentation nce_f v_precision v_recall v_measure"""
+CORPORA = {
+    "salami": "salami",
+    "saraga_carnatic": "saraga",
+    "saraga_hindustani": "saraga",
+    "isophonics": "isophonics-beatles",
+}
 LONG_SYSTEMS = (
     *("laya-tempo", "laya-structure", "laya-parts"),
     *("ssm-meter", "tempogram-novelty", "rhythmogram", "salience-threshold"),
@@ -119,7 +126,7 @@ def aligned(reference: Sections, estimate: Sections) -> list[Any]:
 
 def clips(data: Path, scratch: Path) -> Rows:
     yield "From file to estimate", "CPU seconds for 30 s of audio", "ratio to librosa"
-    files = [track.audio for track in layabench.load(data / "tempo-gtzan")]
+    files = [track.audio for track in pooled_tempo(data)]
     spans = sum(Recording.open(file).duration for file in files) / 30
 
     def peer(file: Path) -> Any:
@@ -131,11 +138,27 @@ def clips(data: Path, scratch: Path) -> Rows:
         return lambda file: system.decide(system.extract(Recording.open(file)))
 
     systems = {"librosa's load and tempo": peer} | {name: ours(name) for name in LONG_SYSTEMS}
-    seconds = {}
-    for name, system in systems.items():
-        system(files[0])  # compiling and importing are not counted
-        seconds[name] = timed(lambda system=system: list(map(system, files)))[1] / spans
-        yield name, f"{seconds[name]:.3f}", f"{seconds[name] / next(iter(seconds.values())):.2f}"
+    # Systems take turns, so that a busy moment slows all alike. The first turn only warms up.
+    turns = [[timed(partial(s, file))[1] for s in systems.values()] for file in (files[0], *files)]
+    seconds = np.sum(turns[1:], axis=0) / spans
+    for name, cost in zip(systems, seconds, strict=True):
+        yield name, f"{cost:.3f}", f"{cost / seconds[0]:.2f}"
+
+
+def song(data: Path, scratch: Path) -> Rows:
+    yield "Three minutes of stereo MP3 at 44.1 kHz", "CPU seconds", "ratio to `librosa.load`"
+    pop = [t.audio for t in layabench.load(data / "tempo-gtzan") if t.id.startswith("pop")]
+    audio = np.resize(
+        np.concatenate([Recording.open(file).read(44100) for file in pop]), 180 * 44100
+    )
+    soundfile.write(file := scratch / "song.mp3", np.column_stack([audio, audio]) / 2, 44100)
+
+    def median(function: Callable[[], Any]) -> float:
+        return float(np.median([timed(function)[1] for _ in range(7)]))
+
+    peer = median(lambda: librosa.load(file))
+    seconds = median(lambda: layabench.estimate("laya-structure:scale=song", file))
+    yield "laya-structure", f"{seconds:.2f}", f"{seconds / peer:.1f}"
 
 
 def concerts(data: Path, scratch: Path) -> Rows:
@@ -191,12 +214,9 @@ def harness(data: Path, scratch: Path) -> Rows:
         f"{seconds:.1f}",
         "",
     )
-    for corpus in ("salami", "saraga", "isophonics-beatles"):
-        yield (
-            f"`check` on {corpus}",
-            f"{process(*COMMAND, 'check', data / 'public' / corpus)[0]:.1f}",
-            "",
-        )
+    for kind, folder in CORPORA.items():
+        seconds = process(*COMMAND, "check", f"{kind}:{data / 'public' / folder}")[0]
+        yield f"`check` on {kind}", f"{seconds:.1f}", ""
     os.environ["LAYABENCH_CACHE"] = str(scratch / "cache")
     yield (
         "`demo`, generating its music",
@@ -217,7 +237,7 @@ def machine() -> str:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (metrics, clips, concerts, harness)}
+    parts = {part.__name__: part for part in (metrics, clips, song, concerts, harness)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="laid out as docs/results.md says")
     parser.add_argument("--only", choices=parts, help="print one table, and leave the page alone")

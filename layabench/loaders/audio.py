@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
@@ -70,13 +71,16 @@ class Recording:
 
     def blocks(self, sample_rate: int | None = None) -> Iterator[Samples]:
         """Yield consecutive blocks of a few seconds, so that memory does not follow length."""
+        native = self._native_blocks()
+        # The first block tells the rate, which would otherwise cost a decoding of its own.
+        blocks = chain([next(native)], native)
         if sample_rate is None or sample_rate == self.sample_rate:
-            yield from self._native_blocks()
+            yield from blocks
             return
         import soxr
 
         resampler = soxr.ResampleStream(self.sample_rate, sample_rate, 1, dtype="float32")
-        for block in self._native_blocks():
+        for block in blocks:
             yield resampler.resample_chunk(block)
         yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -118,25 +120,30 @@ def _gather(frames: Iterator[av.AudioFrame]) -> Iterator[tuple[Samples, int]]:
     """Join frames into blocks at the first frame's rate; a stream may change rate or layout."""
     import av
 
-    sample_rate = size = 0
-    converter, source_format = av.AudioResampler(), None
-    pending: list[Samples] = []
+    sample_rate = 0
+    formats = groupby(frames, attrgetter("format.name", "layout.name", "sample_rate"))
+    for (*_, rate), alike in formats:
+        sample_rate = sample_rate or rate
+        # Packed samples: PyAV cannot hand over eight or more planes safely.
+        converter = av.AudioResampler(format="flt", rate=sample_rate)
+        for joined in _joined(alike):
+            for converted in converter.resample(joined):
+                packed = converted.to_ndarray().astype(np.float32, copy=False)
+                yield _downmix(packed.reshape(converted.samples, -1).T), sample_rate
+
+
+def _joined(frames: Iterator[av.AudioFrame]) -> Iterator[av.AudioFrame]:
+    """Converting a codec's small frames one by one would cost more than decoding them."""
+    import av
+
+    queue = av.AudioFifo()
     for frame in frames:
-        sample_rate = sample_rate or frame.sample_rate
-        frame_format = (frame.format.name, frame.layout.name, frame.sample_rate)
-        if frame_format != source_format:
-            # Packed samples: PyAV cannot hand over eight or more planes safely.
-            converter = av.AudioResampler(format="flt", rate=sample_rate)
-            source_format = frame_format
-        for converted in converter.resample(frame):
-            packed = converted.to_ndarray().astype(np.float32, copy=False)
-            pending.append(_downmix(packed.reshape(converted.samples, -1).T))
-            size += converted.samples
-        if size >= BLOCK_SIZE:
-            yield np.concatenate(pending), sample_rate
-            pending, size = [], 0
-    if pending:
-        yield np.concatenate(pending), sample_rate
+        frame.pts = None  # the queue refuses gaps in the timestamps
+        queue.write(frame)
+        if queue.samples >= BLOCK_SIZE and (block := queue.read()):
+            yield block
+    if rest := queue.read():
+        yield rest
 
 
 def _downmix(channels: Samples) -> Samples:

@@ -51,6 +51,35 @@ def test_webm_and_m4a_named_mp3(tmp_path, container, codec):
     assert_is_the_tone(Recording.open(tmp_path / "a.mp3"))
 
 
+@pytest.mark.parametrize("kind", ["W64", "CAF", "AU"])
+@pytest.mark.parametrize("channels", [1, 3, 8, 12])
+def test_ffmpeg_gives_the_mean_of_any_number_of_channels(tmp_path, kind, channels):
+    samples = np.random.default_rng(0).uniform(-1, 1, (270_000, channels)).astype("f4")
+    soundfile.write(path := tmp_path / "a.wav", samples, 8000, "FLOAT", format=kind)
+    np.testing.assert_allclose(Recording.open(path).read(), samples.mean(axis=1), atol=1e-6)
+
+
+@pytest.mark.parametrize("layout", ["5.1", "7.1"])
+def test_surround_sound_in_planes(tmp_path, layout):
+    with av.open(str(path := tmp_path / "a.m4a"), "w") as file:
+        stream = file.add_stream("aac", rate=48000, layout=layout)
+        packed = tone(48000).repeat(stream.channels)[None]
+        frame = av.AudioFrame.from_ndarray(packed, "flt", layout)
+        frame.sample_rate = 48000
+        file.mux([*stream.encode(frame), *stream.encode(None)])
+    assert Recording.open(path).duration == pytest.approx(2, abs=0.07)
+    assert Recording.open(path).read().std() > 0.25
+
+
+def test_joined_mp3_files_may_change_rate_and_channels(tmp_path):
+    soundfile.write(first := tmp_path / "a.mp3", tone(44100, 8), 44100)
+    soundfile.write(second := tmp_path / "b.mp3", np.tile(tone(32000, 8)[:, None], 2), 32000)
+    first.write_bytes(first.read_bytes() + second.read_bytes())
+    recording = Recording.open(first)
+    assert (recording.sample_rate, round(recording.duration)) == (44100, 16)
+    assert_is_the_tone(Recording.open(first, excerpt=(12, 14)))
+
+
 def test_a_scratched_mp3_decodes_without_noise_on_the_terminal(tmp_path, capfd):
     soundfile.write(path := tmp_path / "a.mp3", tone(44100, 10), 44100)
     content = bytearray(path.read_bytes())

@@ -24,6 +24,8 @@ _Blocks = Iterable[NDArray[np.float32]]
 # Close to the usual 22,050 Hz, and every hop is a whole number of samples.
 _SAMPLE_RATE = 22000
 _LEVEL = 0.12
+# A song is held, to spare its second decoding. A concert is not.
+_MOST_SAMPLES_KEPT = 2**24
 _RANGE_DB = 80
 _MEL_FRAMES = 5
 _TUNINGS = (0.0, -0.2, 0.2, -0.4, 0.4)
@@ -74,9 +76,13 @@ def levelled_blocks(recording: Recording, sample_rate: int) -> Iterator[NDArray[
     0.12
     """
     sums = np.zeros(3)
+    kept: list[NDArray[np.float32]] = []
     for block in recording.blocks():
         samples = block.astype(float)
         sums += len(samples), samples.sum(), samples @ samples
+        kept = [*kept, block] if sums[0] <= _MOST_SAMPLES_KEPT else []
+    if kept:
+        recording = Recording.from_array(np.concatenate(kept), recording.sample_rate)
     offset, power = sums[1:] / sums[0]
     variance = power - offset**2
     # What is left of a constant signal is rounding error, which must not be amplified.

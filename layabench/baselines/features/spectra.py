@@ -33,7 +33,10 @@ def frame_blocks(
         starts = (np.arange(next_frame, last_start // hop + 2) * hop).astype(np.intp)
         starts = starts[starts <= last_start] - offset
         for first in range(0, len(starts), _FRAMES_AT_ONCE):
-            yield sliding_window_view(buffer, size)[starts[first : first + _FRAMES_AT_ONCE]]
+            chosen = starts[first : first + _FRAMES_AT_ONCE]
+            # Evenly spaced frames need no copy.
+            even = slice(chosen[0], chosen[-1] + 1, int(hop))
+            yield sliding_window_view(buffer, size)[chosen if hop % 1 else even]
         next_frame += len(starts)
         consumed = min(int(next_frame * hop) - offset, len(buffer))
         buffer, offset = buffer[consumed:], offset + consumed
@@ -47,8 +50,7 @@ def spectrum_blocks(
 
     window = hann(size)
     for frames in frame_blocks(blocks, size=size, hop=hop):
-        frames *= window
-        yield fft.rfft(frames, n_fft or size, axis=1)
+        yield fft.rfft(frames * window, n_fft or size, axis=1)
 
 
 def with_history(blocks: Iterable[NDArray], frames: int) -> Iterator[NDArray]:
