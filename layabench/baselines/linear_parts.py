@@ -93,9 +93,10 @@ def _logistic_weights(inputs: NDArray, answers: NDArray[np.bool_]) -> list[float
     if answers.all() or not answers.any():
         return [0.0] * inputs.shape[1] + [100.0 if answers.any() else -100.0]
     scaler = StandardScaler().fit(inputs)
-    regression = LogisticRegression(
-        C=1 / (_PENALTY * len(inputs)), class_weight="balanced", tol=1e-8, max_iter=1000
-    ).fit(scaler.transform(inputs), answers)
+    # The penalty is set through the weights, since its own argument differs between versions.
+    weights = 1 / (2 * _PENALTY * np.where(answers, answers.sum(), (~answers).sum()))
+    regression = LogisticRegression(tol=1e-8, max_iter=1000)
+    regression.fit(scaler.transform(inputs), answers, sample_weight=weights)
     slopes = regression.coef_[0] / scaler.scale_
     return np.r_[slopes, regression.intercept_ - slopes @ scaler.mean_].tolist()
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,7 @@ _LIBSNDFILE_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"OggS", b"FORM")
 _FFMPEG_FORMATS = "mp3,mov,matroska,ogg,flac,wav,w64,aiff,aac,asf,caf,au,wv,ape"
 _REMEDY = "Replace it with an intact WAV, FLAC, Ogg, MP3, AIFF, M4A or WebM file."
 _TOLERATED_DAMAGE = 0.05
+_FIRST_LENIENT_PYAV = 19
 
 
 def decode(path: Path) -> Iterator[tuple[Samples, int]]:
@@ -39,6 +40,17 @@ def decode(path: Path) -> Iterator[tuple[Samples, int]]:
             yield block, sample_rate
     if not found_sound:
         raise AudioError("the file holds no audio samples", path=path, remedy=_REMEDY)
+
+
+def header_seconds(path: Path) -> float | None:
+    """The length that a file claims, which costs no decoding."""
+    import av
+
+    try:
+        with path.open("rb") as file, _container(file) as container:
+            return container.duration / av.time_base if container.duration else None
+    except (av.FFmpegError, OSError):
+        return None  # decoding fails this track, and says why
 
 
 def _decoder(path: Path) -> Iterator[tuple[Samples, int]]:
@@ -79,18 +91,24 @@ def _libsndfile_blocks(sound: soundfile.SoundFile, path: Path) -> Iterator[tuple
 def _ffmpeg_blocks(path: Path) -> Iterator[tuple[Samples, int]]:
     import av
 
-    options = {"format_whitelist": _FFMPEG_FORMATS}
     try:
-        with (
-            path.open("rb") as file,
-            av.open(_Nameless(file), "r", options=options, metadata_errors="ignore") as container,
-        ):
+        with path.open("rb") as file, _container(file) as container:
             if not container.streams.audio:
                 raise AudioError("the file has no audio stream", path=path, remedy=_REMEDY)
             yield from _gather(_intact_frames(container, path))
     except (av.FFmpegError, OSError) as error:
         problem = f"not a readable audio file ({error.strerror})"
         raise AudioError(problem, path=path, remedy=_REMEDY) from None
+
+
+def _container(file: BinaryIO) -> av.container.InputContainer:
+    import av
+
+    options: dict[str, Any] = {"options": {"format_whitelist": _FFMPEG_FORMATS}}
+    # Older versions fail on tags that are not UTF-8, unless told otherwise.
+    if int(av.__version__.partition(".")[0]) < _FIRST_LENIENT_PYAV:
+        options["metadata_errors"] = "ignore"
+    return av.open(_Nameless(file), "r", **options)
 
 
 class _Nameless:

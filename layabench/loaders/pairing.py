@@ -12,6 +12,7 @@ from pathlib import Path
 from layabench.errors import DatasetError
 from layabench.loaders.corpora.base import Reading
 from layabench.loaders.dataset import Note, Track
+from layabench.loaders.decoding import header_seconds
 from layabench.loaders.listing import File, list_files, listed
 from layabench.loaders.text import Source
 
@@ -121,7 +122,7 @@ def length_mismatches(tracks: Iterable[Track]) -> list[Note]:
     """A warning for each recording whose header gives another length than its annotation."""
     notes = []
     for track in tracks:
-        if track.audio is None or (length := _header_seconds(track.audio)) is None:
+        if track.audio is None or (length := header_seconds(track.audio)) is None:
             continue
         ends = [float(one.intervals[-1, 1]) for one in track.sections.values() if len(one)]
         marks = [beats.times[-1] for beats in track.beats.values() if beats.times]
@@ -135,16 +136,3 @@ def length_mismatches(tracks: Iterable[Track]) -> list[Note]:
             )
             notes.append(Note(message, track.audio, severity="warning"))
     return notes
-
-
-def _header_seconds(path: Path) -> float | None:
-    import av
-
-    try:
-        # An open file, so that its name is never taken for an address or a playlist's base.
-        with path.open("rb") as file:
-            options = {"protocol_whitelist": "none"}
-            with av.open(file, "r", options=options, metadata_errors="ignore") as container:
-                return container.duration / av.time_base if container.duration else None
-    except (av.FFmpegError, OSError):
-        return None  # decoding fails this track, and says why

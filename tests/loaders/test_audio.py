@@ -63,7 +63,7 @@ def test_ffmpeg_gives_the_mean_of_any_number_of_channels(tmp_path, kind, channel
 def test_surround_sound_in_planes(tmp_path, layout):
     with av.open(str(path := tmp_path / "a.m4a"), "w") as file:
         stream = file.add_stream("aac", rate=48000, layout=layout)
-        packed = tone(48000).repeat(stream.channels)[None]
+        packed = tone(48000).repeat(av.AudioLayout(layout).nb_channels)[None]
         frame = av.AudioFrame.from_ndarray(packed, "flt", layout)
         frame.sample_rate = 48000
         file.mux([*stream.encode(frame), *stream.encode(None)])
@@ -78,6 +78,18 @@ def test_joined_mp3_files_may_change_rate_and_channels(tmp_path):
     recording = Recording.open(first)
     assert (recording.sample_rate, round(recording.duration)) == (44100, 16)
     assert_is_the_tone(Recording.open(first, excerpt=(12, 14)))
+
+
+def test_tags_need_not_be_utf8(tmp_path):
+    with av.open(str(path := tmp_path / "a.m4a"), "w") as file:
+        file.metadata["title"] = "Ranjani"
+        stream = file.add_stream("aac", rate=48000, layout="mono")
+        frame = av.AudioFrame.from_ndarray(tone(48000)[None], "fltp", "mono")
+        frame.sample_rate = 48000
+        file.mux([*stream.encode(frame), *stream.encode(None)])
+    before, after = path.read_bytes().split(b"Ranjani")
+    path.write_bytes(before + "Rañjani".encode("latin-1") + after)
+    assert_is_the_tone(Recording.open(path))
 
 
 def test_a_scratched_mp3_decodes_without_noise_on_the_terminal(tmp_path, capfd):
