@@ -44,8 +44,8 @@ def draw_analysis(analysis: Analysis, name: str, reference: Sections | None) -> 
 
 
 def _lanes(axes: Axes, lanes: dict[str, Sections], duration: float) -> None:
-    colours: dict[str, str] = {}
     for place, sections in enumerate(lanes.values()):
+        colours: dict[str, str] = {}
         names = sections.labels or [""] * len(sections)
         fills = [colours.setdefault(name, COLOURS[len(colours) % len(COLOURS)]) for name in names]
         spans = [(start, end - start) for start, end in sections.intervals]

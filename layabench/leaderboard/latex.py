@@ -54,7 +54,7 @@ _MARKS = {
 
 def as_latex(boards: Sequence[Standings]) -> str:
     tables = "\n".join(map(_table, boards))
-    needs = "% Needs \\usepackage{booktabs}.\n"
+    needs = "% Needs \\usepackage{booktabs}. With graphicx too, wide tables shrink to fit.\n"
     if any(not (sign.isascii() or sign in _TYPOGRAPHIC) for sign in tables):
         needs += "% A name is in another script: use XeLaTeX or LuaLaTeX, and a font that has it.\n"
     return needs + tables
@@ -89,13 +89,17 @@ def _table(standings: Standings) -> str:
         r"\midrule",
         *rows,
         r"\bottomrule",
-        r"\end{tabular}",
+        r"\end{tabular}%",
     ]
     lines = [
         r"\begin{table*}",
         r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{{_caption(standings)}}}",
+        r"\sbox0{%",
         *body,
+        r"}\ifdefined\resizebox\ifdim\wd0>\linewidth",
+        r"\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi",
+        r"\makebox[\linewidth]{\usebox0}",
         r"\end{table*}",
     ]
     return "\n".join(lines) + "\n"

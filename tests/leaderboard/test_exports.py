@@ -13,7 +13,8 @@ from layabench.benchmark.store import Store
 from layabench.leaderboard.plots import swept
 
 
-def test_latex_marks_significance_and_compiles(results, here):
+@pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
+def test_latex_marks_significance_and_compiles(results, here, packages):
     tables = layabench.report(results, format="latex")
     assert r"\textbf{1.000}" in tables
     assert r"0.000\rlap{$^*$}" in tables
@@ -21,7 +22,7 @@ def test_latex_marks_significance_and_compiles(results, here):
     assert "(constructed)" in tables
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not on the PATH")
-    head = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    head = rf"\documentclass{{article}}\usepackage{{{packages}}}\begin{{document}}"
     (here / "t.tex").write_text(f"{head}\n{tables}\\end{{document}}", encoding="utf-8")
     done = subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], capture_output=True, input=b"")
     assert done.returncode == 0, done.stdout.decode(errors="replace")

@@ -70,7 +70,8 @@ def _filters() -> tuple[_Array, _Array]:
     mel_edges = np.geomspace(700 + 20, 700 + 7800, _MEL_BANDS + 2) - 700
     mel = triangular_filters(mel_edges, SAMPLE_RATE, _SHORT_WINDOW)
     semitones = triangular_filters(440 * 2 ** (np.arange(-30, 32) / 12), SAMPLE_RATE, _LONG_WINDOW)
-    return mel / np.sqrt(mel.sum(axis=0)), np.trim_zeros(semitones, "b", axis=0)
+    mel /= np.sqrt(mel.sum(axis=0))
+    return mel, semitones[: np.flatnonzero(semitones.any(axis=1))[-1] + 1]
 
 
 def _spectrograms(samples: _Array) -> tuple[_Array, _Array]:

@@ -88,7 +88,7 @@ class ClassificationTask(SectionedTask):
             if members:
                 # Probabilities of sub-classes add up; margins do not.
                 probabilities = all((row >= 0).all() for row in sections.scores.values())
-                scores[name] = (np.sum if probabilities else np.max)(members, axis=0)
+                scores[name] = np.sum(members, 0) if probabilities else np.max(members, 0)
         if len(sections.scores) == len(scores) == 1 and len(self.classes) == 2:
             ((given, row),) = scores.items()
             scores = {name: row if name == given else 1 - row for name in self.classes}
