@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 def estimate(system: Any, audio: Recording | Place, *, task: str | None = None) -> Tempo | Sections:
     """Run one system on one recording, in this process.
 
-    ``task`` is needed for a system that declares none, or to choose among several.
+    ``task`` is needed for a system that declares none, or to choose among several. The built-in
+    classifiers give one row a second, with its scores: `Sections.merged` joins these into parts.
     """
     return estimate_with_task(system, audio, task)[0]
 
